@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parent.parent
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """The tests share one cache of their own, unless WORKBENCH_CACHE names another."""
+    base = tmp_path_factory.getbasetemp()
+    shared_by_workers = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+    os.environ.setdefault("WORKBENCH_CACHE", str(shared_by_workers / "cache"))
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """Other people's data, which the project does not hold."""
+    folder = Path(os.environ.get("WORKBENCH_TEST_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the public test data are absent; set WORKBENCH_TEST_DATA to their folder")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def data():
+    return ROOT / "data"

@@ -1,0 +1,1 @@
+"""From measured points to a heat-transfer correlation, with honest intervals."""

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, findings, array types, the cache. Nothing here knows any physics."""

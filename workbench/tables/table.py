@@ -1,0 +1,51 @@
+"""A table as it was read: numbers and texts as written, with their headers and the row numbers that the user sees."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from workbench.base.arrays import Array, Index, Labels
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    """The header without its unit, with `_` for spaces. Distinct within a table, and usable in a formula."""
+    header: str
+    """The header as written, unit included; empty where there was none."""
+    unit: str | None
+    """The unit as written. It may be one that `parse_unit` refuses: that is an error only if the column is used."""
+    values: Array | Labels
+    """Numbers in that unit, NaN where a cell has none; or texts, for a column that holds no numbers to speak of."""
+    unreadable: Mapping[int, str] = field(default_factory=dict)
+    """For a column of numbers, by position: the text of each cell that is neither blank nor a finite number."""
+    plus_minus: Array | None = None
+    """The second number of cells such as `39.4 ± 0.5`, in the column's unit; NaN in the other cells."""
+    doubt: str | None = None
+    """Set where the numbers are ambiguous: the whole message, with its remedy, for a job that uses this column."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a file was understood."""
+
+    origin: str
+    """The file's name as the user gave it, `standard input` or `DataFrame`."""
+    kind: str
+    """`text`, `labview`, `xlsx`, `xls`, `ods`, `parquet` or `dataframe`."""
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+    unit_row: int | None = None
+    transposed: bool = False
+    notes: tuple[str, ...] = ()
+    """A sentence for each thing passed over or assumed: title lines, an average row, a repeated header."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: tuple[Column, ...]
+    rows: Index
+    """Each row's number in an editor or spreadsheet; its column's number, in a transposed table."""
+    reading: Reading
