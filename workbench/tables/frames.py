@@ -1,0 +1,170 @@
+"""Tables that come with their columns already apart: DataFrames, dictionaries and Parquet files."""
+
+import datetime
+import decimal
+import io
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from workbench.base.arrays import Array, Labels
+from workbench.base.errors import InputError, counted, place
+from workbench.tables.assembly import assemble, cropped
+from workbench.tables.bulk import arrow_labels, arrow_numbers
+from workbench.tables.cells import Body, Cells, Row
+from workbench.tables.columns import Census, make_column
+from workbench.tables.headers import headings, is_unit_row
+from workbench.tables.layout import Grid, pick
+from workbench.tables.limits import check_shape, check_size
+from workbench.tables.numbers import Cell, Decimal, as_text, clean, find_decimal, is_word
+from workbench.tables.options import Options
+from workbench.tables.table import Reading, Table
+
+
+def as_cell(value: object) -> Cell:
+    """Any value that a workbook or a DataFrame may hold."""
+    if isinstance(value, str):
+        return clean(value)
+    if isinstance(value, bool | np.bool_ | np.timedelta64):
+        return str(value)
+    if isinstance(value, float | numbers.Real | decimal.Decimal):
+        try:
+            number = float(value)
+        except (OverflowError, ValueError):
+            return "inf"
+        return number if math.isfinite(number) else "" if math.isnan(number) else str(number)
+    if value is None or str(value) in ("<NA>", "NaT", "--"):
+        return ""
+    if isinstance(value, bytes):
+        return clean(value.decode(errors="replace"))
+    return value.isoformat(" ") if isinstance(value, datetime.datetime) else clean(str(value))
+
+
+def read_frame(frame: Any, options: Options) -> Table:
+    origin = "DataFrame"
+    check_shape(origin, *frame.shape)
+    levels = [[_label(each) for each in frame.columns.get_level_values(i)] for i in range(frame.columns.nlevels)]
+    columns = [_series(frame.iloc[:, index]) for index in range(frame.shape[1])]
+    # pandas numbers the columns of a table that has no header.
+    if list(frame.columns) == list(range(len(columns))):
+        levels = [[""] * len(columns)]
+    units = levels.pop() if len(levels) > 1 and is_unit_row(levels[-1]) else []
+    names, groups = levels[-1], levels[-2] if len(levels) > 1 else []
+    for level, name in reversed(list(enumerate(frame.index.names))):
+        if name is not None and _label(name) not in names:
+            columns.insert(0, _series(frame.index.get_level_values(level)))
+            names, units, groups = [_label(name), *names], units and ["", *units], groups and ["", *groups]
+    return _table(columns, names, options, Reading(origin, "dataframe"), units, groups)
+
+
+def read_mapping(mapping: Mapping[Any, Any], options: Options) -> Table:
+    origin = "dictionary"
+    check_shape(origin, columns=len(mapping))
+    columns: list[Cells] = []
+    for name, values in mapping.items():
+        where = place(origin, column=str(name))
+        if (
+            isinstance(values, str | bytes | Mapping)
+            or not isinstance(values, Iterable)
+            or getattr(values, "ndim", 1) != 1
+        ):
+            raise InputError(f"{where}: a column must be a list of values. Give a value for all rows with --set.")
+        columns.append(_series(values))
+        if columns[-1].size != columns[0].size:
+            raise InputError(
+                f"{where}: {counted(columns[-1].size, 'value')}, where the first column has {columns[0].size:,}."
+            )
+    return _table(columns, [_label(name) for name in mapping], options, Reading(origin, "dataframe"))
+
+
+def read_parquet(data: bytes, options: Options, origin: str) -> Table:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    try:
+        file = parquet.ParquetFile(io.BytesIO(data))
+        about = file.metadata
+        check_shape(origin, about.num_rows, about.num_columns)
+        stored = sum(about.row_group(index).total_byte_size for index in range(about.num_row_groups))
+        check_size(origin, max(stored, 8 * about.num_rows * about.num_columns))
+        table = file.read()
+        names = [name for name in table.column_names if not name.startswith("__index_level_")]
+        columns = [
+            _arrow(column) for name, column in zip(table.column_names, table.columns, strict=True) if name in names
+        ]
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+        raise InputError(f"{origin}: the Parquet file is damaged or cut short ({str(error).strip()}).") from None
+    return _table(columns, [_label(name) for name in names], options, Reading(origin, "parquet"))
+
+
+def _label(label: object) -> str:
+    text = as_text(as_cell(label))
+    return "" if text.startswith("Unnamed: ") else text
+
+
+def _series(values: Any) -> Cells:
+    kind = getattr(getattr(values, "dtype", None), "kind", "O")
+    if kind in "fiu" and hasattr(values, "to_numpy"):
+        return _numbers(values.to_numpy(dtype=float, na_value=np.nan, copy=True))
+    if kind in "fiu":
+        return _numbers(np.ma.filled(values.astype(float), np.nan))
+    return Cells.of([as_cell(value) for value in (values.tolist() if hasattr(values, "tolist") else values)], None)
+
+
+def _numbers(values: Array) -> Cells:
+    endless = np.isinf(values)
+    if not endless.any():
+        return Cells(len(values), values)
+    texts = Labels.of([str(value) if math.isinf(value) else None for value in values.tolist()])
+    return Cells(len(values), np.where(endless, np.nan, values), texts)
+
+
+def _arrow(column: Any) -> Cells:
+    import pyarrow as pa
+
+    kind = column.type
+    if not len(column):
+        return Cells(0)
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+        return _numbers(arrow_numbers(pa.concat_arrays(column.cast(pa.float64(), safe=False).chunks)))
+    if pa.types.is_nested(kind) or pa.types.is_boolean(kind) or pa.types.is_binary(kind) or pa.types.is_duration(kind):
+        return _series(column.to_pylist())
+    return Cells(len(column), texts=arrow_labels(pa.concat_arrays(column.cast(pa.large_string()).chunks)))
+
+
+def _table(
+    columns: list[Cells],
+    names: list[str],
+    options: Options,
+    reading: Reading,
+    units: Sequence[str] = (),
+    groups: Sequence[str] = (),
+) -> Table:
+    """Every row is kept, and numbered as in a CSV file with one header line."""
+    origin = reading.origin
+    if not columns or not columns[0].size:
+        raise InputError(f"{origin}: the table is empty.")
+    check_shape(origin, rows=columns[0].size)
+    body = Body(np.arange(2, columns[0].size + 2), columns)
+    if options.transpose or options.range or options.header not in (None, 1):
+        rows: list[Row] = [[*names], *(body.row(position) for position in range(len(body.rows)))]
+        return assemble(cropped(Grid(rows, list(range(1, len(rows) + 1))), options.range), options, reading)
+
+    unit_row, first = None, body.row(0)
+    if not units and any(map(is_word, first)):
+        numeric = [index for index, cells in enumerate(columns) if Census.of(cells, Decimal()).mostly_numbers]
+        if any(map(is_word, pick(first, numeric))) and is_unit_row(pick(first, numeric)):
+            units, unit_row, body = [as_text(cell) for cell in first], 2, body[body.rows > 2]
+    mark = find_decimal((text for cells in body.columns for text in cells.names[:2000]), options.decimal)
+    titles = headings(names, units, groups)
+    made = [
+        make_column(title, cells, mark, body.rows, origin) for title, cells in zip(titles, body.columns, strict=True)
+    ]
+    notes = tuple(note for _, assumed in made for note in assumed)
+    reading = Reading(origin, reading.kind, header_row=1, unit_row=unit_row, notes=notes)
+    return Table(tuple(column for column, _ in made), body.rows, reading)

@@ -1,0 +1,182 @@
+"""Headers: the name and the unit in each, and rows that hold only units."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from workbench.tables.numbers import Cell, as_text, is_missing, is_number
+from workbench.tables.unit_spelling import bare, is_unit, resembles_unit, spell
+
+_LONGEST = 300
+_BRACKETS = re.compile(r"(.*)(\[[^\[\]]*\])(.*)")
+_FUNCTION = re.compile(r"(?:^|\W)(?:log|log10|ln|lg|exp|sqrt|abs|sin|cos|tan|f)$")
+_JOINT = re.compile(r"\s*[,/]\s*|\s+in\s+|_in_|\s+|_")
+_UNDERSCORED = re.compile(r"(k?[WJ]|kg|g|[Ll]|m[23]?)_(?:per_)?(m[23]?_?[Ks]|m[23]|kg_?K|kg|s|h|min)")
+_UNMISTAKABLE = re.compile(
+    r"(?i:deg_?[cfk]|[°º] ?[cfk]|[℃℉%]|[kmh]pa[ag]?|mbar|bar[ag]|psi[ag]?)|Pa|[mcuµμ]m|k[WJg]|Hz"
+)
+
+_TEMPERATURE = r"(?:[dΔ]|(?i:delta).?)?T(?:[^a-z].*|[a-z]{0,4}\d*)|(?i:.*temp.*)|t_.+"
+_PRESSURE = r"(?:[dΔ]|(?i:delta).?)?[pP](?:[^a-z].*|sat|in|out|abs)?|(?i:.*press.*)"
+_TIME = r"t|tau|τ|(?i:.*(?:time|duration).*)"
+# After a slash, a comma or a space, these symbols are units only behind such names: `T/K`, but not `v/k` or `Q/A`.
+_ONLY_AFTER = {
+    "K": _TEMPERATURE,
+    "C": _TEMPERATURE,
+    "F": _TEMPERATURE,
+    "s": _TIME,
+    "h": _TIME,
+    "min": _TIME,
+    "m": r"[DdLlHzxr](?:[^a-z].*)?|(?i:.*(?:diam|length|height|width|radius|thick|pitch|depth).*)",
+    "W": r"[QP](?:[^a-z].*)?|(?i:.*(?:power|duty|heat).*)",
+    "A": r"I|(?i:.*current.*)",
+    "V": r"[UEV]|(?i:.*volt.*)",
+    "bar": _PRESSURE,
+    "in": r"(?i:.*(?:diam|length|height|width|radius|thick|pitch|depth).*)|[DL]",
+}
+# A qualifier that is spelt like a unit is known by its counterpart in another column.
+_COUNTERPARTS = {"in": {"out"}, "min": {"max"}, "l": {"v", "g"}, "g": {"l"}, "L": {"G"}, "h": {"c"}, "A": {"B"}}
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    header: str
+    unit: str | None
+    doubt: str | None = None
+    """Why the unit is uncertain."""
+
+
+def split_header(header: str, others: Sequence[str] = ()) -> tuple[str, str | None]:
+    """The header without its unit, and the unit. `others` are the headers beside it."""
+    header = " ".join(header.split())
+    if len(header) > _LONGEST:
+        return header, None
+    if found := _BRACKETS.fullmatch(header):
+        subscript = re.search(r"\w$", found[1]) and re.fullmatch(r"\[(0|[2-9]|\d\d)\]", found[2])
+        if not subscript:
+            return _with_reference(re.sub(r"(\s+in|[/,])\s*$", "", found[1]), bare(found[2]), found[3])
+    for before, inside, after in reversed(_parentheses(header)):
+        if _is_enclosed_unit(before, inside, others) and not (inside in ("g", "a") and _suffix(header)):
+            return _with_reference(before, inside, after)
+    return _suffix(header) or (header, None)
+
+
+def is_unit_row(cells: Sequence[Cell]) -> bool:
+    """Whether these cells, which stand above numbers, are units rather than names or values."""
+    texts = [as_text(cell) for cell in cells if cell != ""]
+    if not texts or any(is_number(text) and text != "1" and not is_unit(text) for text in texts):
+        return False
+    if any(_COUNTERPARTS.get(text, set()) & set(texts) for text in texts):
+        return False
+    stated = [text for text in texts if bare(text) != "-" and not is_missing(text)]
+    units = [text for text in stated if text[0] in "[(" or is_unit(text) or resembles_unit(text)]
+    if not stated:
+        return any(text[0] in "[(" for text in texts) or set(texts) == {"-"}
+    return 2 * len(units) >= len(stated)
+
+
+def headings(names: Sequence[str], units: Sequence[str] = (), groups: Sequence[str] = ()) -> list[Heading]:
+    """A heading for each column, from the row of names, the row of units below it and the group labels above it."""
+    width = len(names)
+    units, groups = [*units, *[""] * width][:width], [*groups, *[""] * width][:width]
+    parts = [split_header(name, names) for name in names]
+    stems = [_identifier(stem) for stem, _ in parts]
+    drafts = []
+    for position, (header, (_, unit), stem) in enumerate(zip(names, parts, stems, strict=True)):
+        group, group_unit = split_header(groups[position])
+        if group and (not stem or stems.count(stem) > 1):
+            stem, header = _identifier(f"{group} {stem}"), f"{groups[position]} {header}"
+        doubt = None
+        # A merged header cell reaches down into the row of units.
+        if (below := units[position]) and below != names[position] and (bare(below) == "-" or not is_missing(below)):
+            below = bare(below)
+            if unit and "-" not in (unit, below) and spell(unit) != spell(below):
+                doubt = f'the header says "{unit}" and the row of units says "{below}". Remove one of them.'
+            unit = unit if unit and below == "-" else below
+        stem = f"_{stem}" if stem and not re.match(r"[^\W\d]", stem) else stem
+        drafts.append(Heading(stem or f"column_{position + 1}", " ".join(header.split()), unit or group_unit, doubt))
+    return _distinct(drafts)
+
+
+def _distinct(drafts: list[Heading]) -> list[Heading]:
+    written, given, result = {draft.name for draft in drafts}, set(), []
+    for draft in drafts:
+        name, count = draft.name, 1
+        while name in given or (count > 1 and name in written):
+            count += 1
+            name = f"{draft.name}_{count}"
+        given.add(name)
+        result.append(Heading(name, draft.header, draft.unit, draft.doubt))
+    return result
+
+
+def _identifier(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("∆", "Δ"))
+    return "_".join(filter(None, re.split(r"\W+", text)))
+
+
+def _parentheses(header: str) -> list[tuple[str, str, str]]:
+    """Each outer pair of parentheses: the text before it, in it and after it."""
+    pairs = re.finditer(r"\((?:[^()]|\([^()]*\))*\)", header)
+    return [(header[: pair.start()], bare(pair[0]), header[pair.end() :]) for pair in pairs]
+
+
+def _with_reference(before: str, unit: str, after: str) -> tuple[str, str]:
+    """Joins a `(g)` or `gauge` that stands outside the brackets to the pressure unit in them."""
+    stem = f"{before} {after}".strip()
+    gauge = spell(f"{unit}(g)")
+    if gauge and gauge.gauge and re.search(r"(?i)(?<![a-z])gau?ge(?![a-z])|\(g\)", stem):
+        return re.sub(r"(?i)\(g(au?ge)?\)", "", stem).strip(), f"{unit}(g)"
+    return stem, unit
+
+
+def _is_enclosed_unit(before: str, inside: str, others: Sequence[str]) -> bool:
+    name = before.strip()
+    if name.endswith(("/", "·", "*")) or _FUNCTION.search(before) or inside in ("cal", "t", "k", "w", "j"):
+        return inside == "k" and re.fullmatch(_TEMPERATURE, name) is not None
+    if inside == "g" and (re.fullmatch(_PRESSURE, name) or name.endswith(")")):
+        return False
+    if inside == "in" and re.fullmatch(r"T(?:[^a-z].*)?|[pP]|(?i:.*(?:temp|press).*)", name):
+        return False
+    if any(f"({other})" in header for other in _COUNTERPARTS.get(inside, ()) for header in others):
+        return False
+    return is_unit(inside) or resembles_unit(inside)
+
+
+def _suffix(header: str) -> tuple[str, str] | None:
+    """The unit after a comma, a slash, `in`, a space or an underscore, where it cannot be part of the name."""
+    for joint in _JOINT.finditer(header):
+        name, rest, how = header[: joint.start()], header[joint.end() :], joint[0].strip()
+        if how == "_" and (found := _UNDERSCORED.fullmatch(rest)) and name:
+            return name, f"{found[1]}/{found[2].replace('_', ' ')}"
+        if name and rest and _is_suffix(name, how, rest):
+            return _with_reference(name, bare(rest), "")
+    return None
+
+
+def _is_suffix(name: str, how: str, rest: str) -> bool:
+    loose = how in ("", "_")
+    if rest in _ONLY_AFTER:
+        # `D_m` is a mean diameter, `T_C` a cold one and `t_min` the least.
+        if loose and (rest == "in" or (len(name) < 3 and rest not in ("K", "bar"))):
+            return False
+        if loose and rest == "min":
+            return False
+        return re.fullmatch(_ONLY_AFTER[rest], name) is not None or (how in (",", "in") and rest in "KmsW")
+    if not is_unit(rest):
+        return not loose and resembles_unit(rest) and re.search(r"[/\d°]", rest) is not None
+    if bare(rest) == "-":
+        return how == "," or (how == "/" and rest != "1")
+    if _UNMISTAKABLE.fullmatch(rest) or re.fullmatch(r"(?i)(bar|[km]pa|psi) ?\([ag]\)", rest):
+        return True
+    first = re.split(r"[ _]", rest)[0]
+    if "_" in rest or first in ("in", "min", "cal") or (re.fullmatch(r"[A-Za-z](\d?|/[A-Za-z])", rest) and rest != "m/s"):
+        return rest in ("m2", "m3", "L/h", "l/h", "L/s", "l/s", "g/s", "K/W", "W/K", "W/m", "N/m") and (
+            not loose or "/" in rest
+        )
+    if loose:
+        # In `fin h W/m2K` the unit starts at the word with the slash or the power.
+        return re.search(r"/|-\d|⁻", rest if first in ("W", "kW", "kg", "J", "kJ", "m") else first) is not None
+    return True
