@@ -1,4 +1,6 @@
+import json
 import os
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -32,3 +34,38 @@ def public_data():
 @pytest.fixture(scope="session")
 def data():
     return ROOT / "data"
+
+
+@pytest.fixture(scope="session")
+def ayad(data):
+    return data / "ayad-table-1-end-points.csv"
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(text, name="table.csv"):
+        path = tmp_path / name
+        path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def cli():
+    """The command line, run in this process. `.json` is its standard output, parsed strictly."""
+    from typer.testing import CliRunner
+
+    from workbench.cli import app
+
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    def run(*words, status=0, **more):
+        result = CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False, **more)
+        assert result.exit_code == status, result.output
+        if "--json" in words and status != 2:
+            result.json = json.loads(result.stdout, parse_constant=refuse)
+        return result
+
+    return run

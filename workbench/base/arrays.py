@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
+"""Of floats. NumPy's own annotations lose that after most arithmetic, so it is not spelt out."""
 Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]
 

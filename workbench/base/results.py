@@ -1,0 +1,102 @@
+"""What every result has: findings, and an account of the rows."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from workbench.base.arrays import Index
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something to know before trusting a number. It never changes or drops data."""
+
+    code: str
+    message: str
+    rows: tuple[int, ...] = ()
+    details: tuple[str, ...] = ()
+    """One line for each further instance, where several of one kind are grouped."""
+    names: tuple[str, ...] = ()
+    """The constants or quantities that it is about."""
+
+
+def grouped(
+    code: str, message: str, instances: Iterable[tuple[str, Index]], names: Iterable[str] = ()
+) -> list[Finding]:
+    """One finding for all instances of a kind, or none where there are no instances."""
+    found = list(instances)
+    if not found:
+        return []
+    rows = tuple(np.unique(np.concatenate([rows for _, rows in found])).tolist())
+    about = tuple(dict.fromkeys(names))
+    return [Finding(code, f"{found[0][0]} {message}".strip(), rows, tuple(text for text, _ in found[1:]), about)]
+
+
+def merged(findings: Iterable[Finding]) -> list[Finding]:
+    """One finding for each code; the later ones become its details."""
+    by_code: dict[str, Finding] = {}
+    for each in findings:
+        first = by_code.setdefault(each.code, each)
+        if first is not each and each.message != first.message:
+            rows, names = tuple(sorted({*first.rows, *each.rows})), tuple(dict.fromkeys(first.names + each.names))
+            by_code[each.code] = Finding(
+                each.code, first.message, rows, (*first.details, each.message, *each.details), names
+            )
+    return list(by_code.values())
+
+
+@dataclass(frozen=True)
+class Excluded:
+    row: int
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Every row that was read is used, or left out for a reason."""
+
+    read: int
+    used: int
+    left_out: tuple[tuple[str, Index], ...] = ()
+    """Each reason with its rows."""
+    readings: int | None = None
+    """After averaging: how many rows went into the points."""
+
+    def _each(self) -> Iterator[Excluded]:
+        for reason, rows in self.left_out:
+            yield from (Excluded(row, reason) for row in rows.tolist())
+
+    @property
+    def excluded(self) -> list[Excluded]:
+        return sorted(self._each(), key=lambda each: each.row)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """Numbers, and what to know about them. The reporting layer puts into `views` the ways to show them."""
+
+    command: ClassVar[str]
+    views: ClassVar[dict[str, Callable[..., Any]]] = {}
+
+    findings: tuple[Finding, ...] = ()
+    call: Mapping[str, Any] = field(default_factory=dict)
+    """The arguments and options that made it, as a study file holds them."""
+    title: str | None = None
+    note: str | None = None
+    """What a study says of itself."""
+    written: tuple[str, ...] = field(default=(), repr=False)
+    """The files that `out` made."""
+
+    @property
+    def ok(self) -> bool:
+        """False where the command line would exit with status 1."""
+        return True
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return dict(self.views["dict"](self))
+
+    def __repr__(self) -> str:
+        return str(self.views["text"](self)) if self.views else object.__repr__(self)

@@ -1,0 +1,111 @@
+"""Every command's arguments and options, stated once for the command line, Python and study files."""
+
+from typing import NamedTuple
+
+
+class Option(NamedTuple):
+    name: str
+    kind: str
+    """`text`, `number`, `flag`, `list` (it may be repeated) or `pairs` (NAME=VALUE, repeated)."""
+    value: str
+    help: str
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+
+POINTS = (
+    Option(
+        "case",
+        "text",
+        "NAME",
+        "What the groups mean: tube-outside, finned-tube, vertical, tube-inside, forced or natural.",
+    ),
+    Option("set", "pairs", "NAME=VALUE", 'A value for all rows, such as "D=19.05 mm".'),
+    Option(
+        "column",
+        "pairs",
+        "NAME=HEADER",
+        'A column\'s meaning, with its unit if the header has none: "T_sat=Temp [degC]".',
+    ),
+    Option("define", "pairs", "NAME=FORMULA", 'A quantity of your own, or another definition: "Ja=cp_l*dT/h_fg".'),
+    Option("where", "list", "CONDITION", "Which rows: \"p_r < 0.8 and fluid != 'water'\"."),
+    Option("average", "list", "COLUMN|file", "One point from each group of readings, or from each file."),
+    Option("fill", "list", "COLUMN", "Fill this column's blank cells from the row above."),
+    Option("properties_at", "text", "WHERE", "saturation, film or bulk, in place of the case's choice."),
+    Option(
+        "property_source",
+        "list",
+        "[NAME=]LIBRARY",
+        "coolprop or thermo first, for all properties or for one: mu_l=thermo.",
+    ),
+    Option("exact_properties", "flag", "", "Call the property libraries for every row, with no interpolation."),
+    Option("sheet", "text", "NAME", "The sheet of a workbook."),
+    Option("range", "text", "B3:H40", "The cells that hold the table."),
+    Option("transpose", "flag", "", "The quantities run down the side, and the runs across."),
+    Option("header", "text", "ROW|none", "The row that holds the names."),
+    Option("separator", "text", "CHAR", "The separator of a text file."),
+    Option("decimal", "text", ".|,", "The decimal mark."),
+    Option("encoding", "text", "NAME", "The encoding of a text file."),
+)
+CONSTANTS = (
+    Option("fix", "pairs", "NAME=VALUE", "Hold a constant: n=0.25."),
+    Option("start", "pairs", "NAME=VALUE", "A starting value; it also makes the name a constant."),
+    Option("bound", "pairs", "NAME=LOW:HIGH", "Keep a constant between two ends: m=-1:0."),
+)
+RESIDUAL = Option(
+    "residual", "text", "KIND", "log, relative or absolute. Default: log where the left side is positive."
+)
+BY = Option("by", "text", "COLUMN|none", "The rows that share a rig. Default: the source column, if there is one.")
+UNCERTAINTY = Option("uncertainty", "pairs", "NAME=SIZE", 'A standard uncertainty: "h=5%", "T_sat=0.1 K".')
+LEVEL = Option("level", "number", "0.95", "The confidence level.")
+SEED = Option("seed", "number", "N", "The seed of everything random. Default: 0.")
+SAMPLES = Option("samples", "number", "N", "The count of bootstrap or Monte Carlo samples. Default: 2000.")
+WORKERS = (Option("jobs", "number", "N", "Processes for resampling; -1 is one for each core."),)
+OBJECTIVE = (
+    RESIDUAL,
+    Option("estimator", "text", "NAME", "least-squares (default), huber, cauchy, bisquare, mad, odr or mixed."),
+    Option(
+        "weights",
+        "text",
+        "KIND",
+        "uncertainty, source (equal for each) or none. Default: uncertainty, if any is given.",
+    ),
+    UNCERTAINTY,
+    BY,
+)
+INFERENCE = (
+    Option(
+        "intervals",
+        "text",
+        "METHOD",
+        (
+            "t, jackknife, profile, bootstrap, row-jackknife, row-bootstrap or none. Default: "
+            "jackknife with sources, else t."
+        ),
+    ),
+    LEVEL,
+    Option("validate", "text", "SCHEME", "source, fluid, 10-fold, row or none. Default: source, else 10-fold."),
+    SEED,
+    SAMPLES,
+    *WORKERS,
+)
+OUT = Option("out", "list", "PATH", "Write the result; the extension picks the format. It may be repeated.")
+
+
+class Command(NamedTuple):
+    arguments: tuple[str, ...]
+    options: tuple[Option, ...]
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return self.arguments + tuple(option.name for option in self.options)
+
+
+COMMANDS = {
+    "fit": Command(("file", "formula"), (*POINTS, *CONSTANTS, *OBJECTIVE, *INFERENCE, OUT)),
+    "groups": Command(("file", "names"), (*POINTS, OUT)),
+    "check": Command(("file",), (*POINTS, OUT)),
+    "predict": Command(("model", "file"), (*POINTS, LEVEL, OUT)),
+}

@@ -1,0 +1,210 @@
+"""Text to tree, by recursive descent."""
+
+import functools
+import math
+import re
+from collections.abc import Callable
+from typing import NamedTuple, NoReturn
+
+from workbench.base.errors import InputError, did_you_mean, listing
+from workbench.formulas.evaluation import COMPARISONS, FUNCTIONS
+from workbench.formulas.tree import Equation, Node
+
+MOST_CHARACTERS = 4000
+MOST_LEVELS = 50
+
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_TOKEN = re.compile(
+    r"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
+    |(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
+    |(?P<name>[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹][^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*)
+    |(?P<text>'[^']*'|"[^"]*"|[‘“][^’”]*[’”])
+    |(?P<symbol>\*\*|[<>=!]=|<>|&&|\|\||[-+*/^(),=<>·⋅×−–≤≥≠&|\[\]])
+    |(?P<other>\S))""",
+    re.VERBOSE,
+)
+_SAME = {"**": "^", "·": "*", "⋅": "*", "×": "*", "−": "-", "–": "-", "≤": "<=", "≥": ">=", "≠": "!=", "<>": "!="}
+_SAME |= {"&": "and", "&&": "and", "|": "or", "||": "or"}
+_CLOSING = {"(": ")", "[": "]"}
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    at: int
+
+
+def _with_caret(text: str, at: int, message: str) -> InputError:
+    start = max(0, at - 60)
+    shown = re.sub(r"\s", " ", text[start : at + 40])
+    return InputError(f"{message}\n    {shown}\n    {' ' * (at - start)}^")
+
+
+def point_at(text: str, name: str, message: str) -> InputError:
+    """An error with a caret under the first use of a name."""
+    found = re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text)
+    return _with_caret(text, found.start() if found else 0, message)
+
+
+class _Parser:
+    def __init__(self, text: str, conditions: bool = False) -> None:
+        if not isinstance(text, str):
+            raise InputError(f'A formula is text, such as "Nu = C * Ra^n"; this is {type(text).__name__}.')
+        if len(text) > MOST_CHARACTERS:
+            raise InputError(f"The formula has {len(text):,} characters; the limit is {MOST_CHARACTERS:,}.")
+        self.text, self.conditions, self.place, self.level = text, conditions, 0, 0
+        self.tokens = []
+        for match in _TOKEN.finditer(text.rstrip()):
+            kind = match.lastgroup or "other"
+            word = _SAME.get(match[kind], match[kind])
+            if conditions and kind == "name" and word.lower() in ("and", "or", "not", "in"):
+                kind, word = "symbol", word.lower()
+            self.tokens.append(_Token(kind, word, match.start(match.lastgroup or 0)))
+        self.tokens.append(_Token("end", "", len(text.rstrip())))
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[self.place]
+
+    def fail(self, message: str, token: _Token | None = None) -> NoReturn:
+        what = "condition" if self.conditions else "formula"
+        raise _with_caret(self.text, (token or self.next).at, f"Cannot read the {what}: {message}")
+
+    def take(self, *symbols: str) -> str | None:
+        if self.next.kind != "symbol" or self.next.text not in symbols:
+            return None
+        self.place += 1
+        return self.tokens[self.place - 1].text
+
+    def expect(self, symbol: str) -> None:
+        if self.take(symbol) or (symbol == "" and self.next.kind == "end"):
+            return
+        token = self.next
+        if token.kind in ("name", "number") or token.text == "(":
+            self.fail("an operator is missing here. Write * for a product, and _ for a space in a name.")
+        if token.text == ",":
+            self.fail("a comma does not belong here. Write decimals with a point.")
+        if token.kind == "end":
+            self.fail('"=" is missing. Write it as left = right.' if symbol == "=" else f'"{symbol}" is missing.')
+        self.fail(f'"{token.text}" does not belong here.' + ("" if self.conditions else " A formula is arithmetic."))
+
+    def deeper(self, parse: Callable[[], Node]) -> Node:
+        self.level += 1
+        if self.level > MOST_LEVELS:
+            self.fail(f"it is nested more than {MOST_LEVELS} levels deep.")
+        node = parse()
+        self.level -= 1
+        return node
+
+    def either(self) -> Node:
+        groups = [[self.negation()]]
+        while word := self.take("and", "or"):
+            if word == "or":
+                groups.append([])
+            groups[-1].append(self.negation())
+        parts = [group[0] if len(group) == 1 else Node("and", children=tuple(group)) for group in groups]
+        return parts[0] if len(parts) == 1 else Node("or", children=tuple(parts))
+
+    def negation(self) -> Node:
+        if self.take("not"):
+            return Node("not", children=(self.deeper(self.negation),))
+        left = self.sum()
+        if word := self.take("in", "not"):
+            if word == "not":
+                self.expect("in")
+            opening = self.take(*_CLOSING) or self.fail("a list in brackets must follow.")
+            member = Node("in", children=(left, *self.arguments(opening)))
+            return member if word == "in" else Node("not", children=(member,))
+        links = []
+        while operator := self.take(*COMPARISONS, "="):
+            right = self.sum()
+            links.append(Node("compare", "==" if operator == "=" else operator, (left, right)))
+            left = right
+        return Node("and", children=tuple(links)) if len(links) > 1 else links[0] if links else left
+
+    def sum(self) -> Node:
+        signs = [-1 if self.take("+", "-") == "-" else 1]
+        terms = [self.product()]
+        while operator := self.take("+", "-"):
+            signs.append(1 if operator == "+" else -1)
+            terms.append(self.product())
+        return terms[0] if signs == [1] else Node("sum", children=tuple(terms), signs=tuple(signs))
+
+    def product(self) -> Node:
+        signs, factors = [1], [self.power()]
+        while operator := self.take("*", "/"):
+            signs.append(1 if operator == "*" else -1)
+            factors.append(self.power())
+        return factors[0] if signs == [1] else Node("product", children=tuple(factors), signs=tuple(signs))
+
+    def power(self) -> Node:
+        if sign := self.take("+", "-"):
+            signed = self.deeper(self.power)
+            return signed if sign == "+" else Node("sum", children=(signed,), signs=(-1,))
+        base = self.atom()
+        if self.next.kind == "raised":
+            self.place += 1
+            exponent = _Parser(self.tokens[self.place - 1].text.translate(_SUPERSCRIPTS)).sum()
+            return Node("power", children=(base, exponent))
+        return Node("power", children=(base, self.deeper(self.power))) if self.take("^") else base
+
+    def arguments(self, opening: str) -> list[Node]:
+        found = [self.deeper(self.sum)]
+        while self.take(","):
+            found.append(self.deeper(self.sum))
+        self.expect(_CLOSING[opening])
+        return found
+
+    def atom(self) -> Node:
+        token = self.next
+        if opening := self.take(*_CLOSING):
+            inner = self.deeper(self.either if self.conditions else self.sum)
+            self.expect(_CLOSING[opening])
+            return inner
+        if token.kind == "end":
+            self.fail("it ends where a name or a number should follow.")
+        if token.kind not in ("number", "name") and not (token.kind == "text" and self.conditions):
+            self.fail(f"a name or a number should stand here, not {token.text}.")
+        self.place += 1
+        if token.kind == "text":
+            return Node("text", token.text[1:-1])
+        if token.kind == "number":
+            value = float(token.text.replace("−", "-"))
+            return Node("number", value) if math.isfinite(value) else self.fail("this number is too large.", token)
+        if self.next.text == "(" or (self.next.text == "[" and token.text in FUNCTIONS):
+            return self.call(token)
+        return Node("number", math.pi) if token.text in ("pi", "π") else Node("name", token.text)
+
+    def call(self, token: _Token) -> Node:
+        name = {"ln": "log", "arctan": "atan"}.get(token.text, token.text)
+        if name not in FUNCTIONS:
+            hint = did_you_mean(name, FUNCTIONS) or f" Write * for a product; the functions are {listing(FUNCTIONS)}."
+            self.fail(f"{name} is not a function.{hint}", token)
+        arguments = self.arguments(self.take(*_CLOSING) or "(")
+        if (len(arguments) > 1) != (name in ("min", "max")):
+            self.fail(f"{name} takes {'one argument' if len(arguments) > 1 else 'two or more arguments'}.", token)
+        return Node("call", name, tuple(arguments))
+
+
+@functools.lru_cache(maxsize=1024)
+def parse_expression(text: str) -> Node:
+    parser = _Parser(text)
+    node = parser.sum()
+    parser.expect("")
+    return node
+
+
+def parse_equation(text: str) -> Equation:
+    parser = _Parser(text)
+    left = parser.sum()
+    parser.expect("=")
+    right = parser.sum()
+    parser.expect("")
+    return Equation(left, right, text.strip())
+
+
+def parse_condition(text: str) -> Node:
+    parser = _Parser(text, conditions=True)
+    node = parser.either()
+    parser.expect("")
+    return node
