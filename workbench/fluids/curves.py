@@ -1,0 +1,131 @@
+"""Smooth functions of one variable, as piecewise polynomials that were verified against the function itself.
+
+A piece that fails the check, as near a critical point, is answered by exact calls.
+"""
+
+import base64
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from workbench.base.arrays import Array, Index
+from workbench.base.cache import remembered
+
+Function = Callable[[Array], dict[str, Array]]
+
+TOLERANCE = 2e-6
+"""At the check points; a fifth of what is promised everywhere."""
+
+_DEGREE = 5
+_FIRST_PIECES = 12
+_HALVINGS = 11
+_MOST_PIECES = 500
+# The Chebyshev-Lobatto points of twice the degree: every other one is fitted, and the rest are the check.
+_POINTS = -np.cos(np.linspace(0, np.pi, 2 * _DEGREE + 1))
+_TO_COEFFICIENTS = np.linalg.inv(np.vander(_POINTS[::2], increasing=True))
+_TO_CHECK = np.vander(_POINTS[1::2], _DEGREE + 1, increasing=True)
+_GOOD, _ABSENT, _EXACT = range(3)
+
+
+def _signed(name: str) -> bool:
+    """All else is positive, and is interpolated in logarithms."""
+    return name.startswith("beta")
+
+
+def _fit(name: str, samples: Array) -> tuple[Array, Index]:
+    with np.errstate(all="ignore"):
+        values = samples if _signed(name) else np.log(samples)
+        coefficients = values[:, ::2] @ _TO_COEFFICIENTS.T
+        error = np.abs(coefficients @ _TO_CHECK.T - values[:, 1::2])
+        if _signed(name):
+            error /= np.maximum(np.abs(values[:, 1::2]), 1e-5)
+    status = np.where((error < TOLERANCE).all(axis=1), _GOOD, np.where(np.isnan(values).all(axis=1), _ABSENT, _EXACT))
+    return np.where((status == _GOOD)[:, None], coefficients, np.nan), status
+
+
+def _build(function: Function, low: float, high: float, breaks: tuple[float, ...]) -> dict[str, Any]:
+    edges = np.unique([*np.linspace(low, high, _FIRST_PIECES + 1), *(each for each in breaks if low < each < high)])
+    left, right = edges[:-1], edges[1:]
+    kept: list[tuple[Array, dict[str, tuple[Array, Index]]]] = []
+    for halving in range(_HALVINGS + 1):
+        # A hair inside the piece, so that a jump at its edge belongs to neither side.
+        x = (left + right)[:, None] / 2 + (right - left)[:, None] / 2 * _POINTS * (1 - 1e-9)
+        fits = {name: _fit(name, values.reshape(x.shape)) for name, values in function(x.ravel()).items()}
+        split = np.any([status == _EXACT for _, status in fits.values()], axis=0)
+        if halving == _HALVINGS or sum(len(starts) for starts, _ in kept) + len(left) + split.sum() > _MOST_PIECES:
+            split[:] = False
+        kept.append((left[~split], {name: (fit[~split], status[~split]) for name, (fit, status) in fits.items()}))
+        middle = (left + right)[split] / 2
+        left, right = np.concatenate([left[split], middle]), np.concatenate([middle, right[split]])
+        if not len(left):
+            break
+    starts = np.concatenate([starts for starts, _ in kept])
+    order = np.argsort(starts)
+    curves = {}
+    for name in kept[0][1]:
+        coefficients, status = (np.concatenate([fits[name][part] for _, fits in kept])[order] for part in (0, 1))
+        packed = base64.b64encode(coefficients.T.astype("<f8").tobytes()).decode()
+        curves[name] = {"coefficients": packed, "exact": np.flatnonzero(status == _EXACT).tolist()}
+    return {"edges": [*starts[order].tolist(), high], "curves": curves}
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Named functions of x between `low` and `high`, and NaN outside."""
+
+    key: tuple[object, ...]
+    libraries: tuple[str, ...]
+    function: Function
+    low: float
+    high: float
+    breaks: Callable[[], tuple[float, ...]] = tuple
+    """Where the function is known to jump."""
+
+    @cached_property
+    def table(self) -> dict[str, Any]:
+        key = (*self.key, self.low, self.high, TOLERANCE, _DEGREE)
+        return dict(remembered(key, self.libraries, lambda: _build(self.function, self.low, self.high, self.breaks())))
+
+
+class Lookup:
+    """The curves at some values of x, which are located once for all of them."""
+
+    def __init__(self, curves: Curves, x: Array, exact: bool) -> None:
+        self._curves, self._x, self._exact = curves, x, exact
+        self._inside = (x >= curves.low) & (x <= curves.high)
+        self._called: dict[bytes, dict[str, Array]] = {}
+
+    @cached_property
+    def _located(self) -> tuple[Index, Array]:
+        edges = np.array(self._curves.table["edges"])
+        piece = np.searchsorted(edges[1:-1], self._x, side="right")
+        local = (self._x - ((edges[1:] + edges[:-1]) / 2)[piece]) * (2 / np.diff(edges))[piece]
+        local[~self._inside] = np.nan
+        return piece, local
+
+    def _call(self, name: str, rows: Index, values: Array) -> Array:
+        if len(rows):
+            distinct, back = np.unique(self._x[rows], return_inverse=True)
+            if distinct.tobytes() not in self._called:
+                self._called[distinct.tobytes()] = self._curves.function(distinct)
+            values[rows] = self._called[distinct.tobytes()].get(name, np.full(len(distinct), np.nan))[back]
+        return values
+
+    def __getitem__(self, name: str) -> Array:
+        if self._exact or not self._inside.any() or name not in self._curves.table["curves"]:
+            rows = np.flatnonzero(self._inside & self._exact)
+            return self._call(name, rows, np.full(len(self._x), np.nan))
+        curve = self._curves.table["curves"][name]
+        coefficients = np.frombuffer(base64.b64decode(curve["coefficients"]), "<f8").reshape(_DEGREE + 1, -1)
+        piece, local = self._located
+        values = coefficients[-1].take(piece)
+        for row in coefficients[-2::-1]:
+            values *= local
+            values += row.take(piece)
+        if not _signed(name):
+            np.exp(values, out=values)
+        gaps = np.flatnonzero(np.isnan(values) & self._inside)
+        return self._call(name, gaps[np.isin(piece[gaps], curve["exact"])], values)

@@ -1,0 +1,95 @@
+"""Exact calls to CoolProp. Whatever it cannot compute comes back as NaN, never as `inf`."""
+
+import contextlib
+import functools
+import re
+from typing import Any
+
+import numpy as np
+
+from workbench.base.arrays import Array
+
+_PHASE = {"rho": "rhomass", "mu": "viscosity", "k": "conductivity", "cp": "cpmass"}
+_BETA = "isobaric_expansion_coefficient"
+_FAILURES = (ValueError, RuntimeError)
+
+
+def _library() -> Any:
+    from CoolProp import CoolProp
+
+    return CoolProp
+
+
+@functools.cache
+def _state(name: str) -> Any:
+    if solution := re.fullmatch(r"INCOMP::(\w+)-([\d.]+)%", name):
+        state = _library().AbstractState("INCOMP", solution[1])
+        state.set_mass_fractions([float(solution[2]) / 100])
+        return state
+    return _library().AbstractState("HEOS", name)
+
+
+def catalogue() -> list[dict[str, Any]]:
+    library = _library()
+    fluids = []
+    for name in library.get_global_param_string("FluidsList").split(","):
+        cas = library.get_fluid_param_string(name, "CAS")
+        elements = set(re.findall(r"[A-Z][a-z]?", library.get_fluid_param_string(name, "formula")))
+        state = _state(name)
+        fluids.append(
+            {
+                "name": name,
+                "aliases": list(library.get_aliases(name)),
+                "cas": cas if re.fullmatch(r"[\d-]+", cas) else None,
+                "T_min": state.Tmin(),
+                "T_crit": state.T_critical(),
+                "p_crit": state.p_critical(),
+                "hydrocarbon": elements == {"C", "H"},
+            }
+        )
+    return fluids
+
+
+def _read(name: str, pair: str, first: Array, second: Array, outputs: dict[str, str]) -> dict[str, Array]:
+    state, inputs = _state(name), getattr(_library(), pair)
+    getters = [getattr(state, method) for method in outputs.values()]
+    values = np.full((len(outputs), len(first)), np.nan)
+    for row, (a, b) in enumerate(zip(first.tolist(), second.tolist(), strict=True)):
+        try:
+            state.update(inputs, a, b)
+        except _FAILURES:
+            continue
+        for place, getter in enumerate(getters):
+            try:  # noqa: SIM105  (a context manager here would double the time)
+                values[place, row] = getter()
+            except _FAILURES:
+                pass
+    values[~np.isfinite(values)] = np.nan
+    return dict(zip(outputs, values, strict=True))
+
+
+def saturated(name: str, T: Array) -> dict[str, Array]:
+    """For a blend, `p` is the bubble pressure, and both phases are taken at the same temperature."""
+    outputs = {**_PHASE, "beta": _BETA, "h": "hmass"}
+    surface = {"p": "p", "sigma": "surface_tension"}
+    liquid = _read(name, "QT_INPUTS", np.zeros_like(T), T, outputs | surface)
+    vapour = _read(name, "QT_INPUTS", np.ones_like(T), T, outputs)
+    values = {key: liquid.pop(key) for key in surface} | {"h_fg": vapour.pop("h") - liquid.pop("h")}
+    return values | {f"{key}_l": liquid[key] for key in liquid} | {f"{key}_v": vapour[key] for key in vapour}
+
+
+def boiling_point(name: str, p: Array) -> Array:
+    return _read(name, "PQ_INPUTS", p, np.zeros_like(p), {"T": "T"})["T"]
+
+
+def single_phase(name: str, T: Array, p: Array) -> dict[str, Array]:
+    values = _read(name, "PT_INPUTS", p, T, {**_PHASE, "beta": _BETA})
+    if name.startswith("INCOMP"):
+        above, below = (_read(name, "PT_INPUTS", p, T + step, {"rho": "rhomass"})["rho"] for step in (0.01, -0.01))
+        values["beta"] = (below - above) / 0.02 / values["rho"]
+    with contextlib.suppress(*_FAILURES):
+        # Beyond the range of its equation of state CoolProp extrapolates without a word.
+        outside = (T > _state(name).Tmax()) | (T < _state(name).Tmin())
+        for column in values.values():
+            column[outside] = np.nan
+    return values

@@ -1,0 +1,114 @@
+"""From a fluid's name as people spell it to the fluid."""
+
+import functools
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+from workbench.base.cache import remembered
+from workbench.base.errors import InputError, did_you_mean
+from workbench.fluids import from_coolprop, from_thermo
+
+
+class UnknownFluid(InputError):
+    pass
+
+
+@dataclass(frozen=True)
+class Fluid:
+    name: str
+    coolprop: str | None = None
+    cas: str | None = None
+    """Set where `thermo` may know the fluid; never for a blend."""
+    T_min: float = float("nan")
+    T_crit: float = float("nan")
+    p_crit: float = float("nan")
+    hydrocarbon: bool = False
+
+    @property
+    def has_source(self) -> bool:
+        return bool(self.coolprop or self.cas)
+
+
+_COOLPROP_SPELLINGS = {
+    "Water": "steam, water vapour, water vapor, distilled water, deionized water, di water, tap water, eau, wasser",
+    "Air": "dry air",
+    "R507A": "R507",
+    "R410A": "R410",
+    "R404A": "R404",
+    "R1233zd(E)": "R1233zd",
+    "n-Perfluorohexane": "PF-5060, FC-72, perfluorohexane, C6F14",
+    "n-Perfluoropentane": "PF-5050, FC-87, perfluoropentane",
+    "IsoButane": "i-butane, R600a",
+    "Isopentane": "i-pentane",
+    "Propylene": "propene",
+    "Ethanol": "ethyl alcohol",
+    "Methanol": "methyl alcohol",
+    "Nitrogen": "LN2",
+}
+
+_THERMO_SPELLINGS = {
+    ("isopropanol", "67-63-0"): "2-propanol, i-propanol, propan-2-ol, IPA, isopropyl alcohol",
+    ("n-propanol", "71-23-8"): "1-propanol, propanol, propan-1-ol",
+    ("n-butanol", "71-36-3"): "1-butanol, butanol",
+    ("isooctane", "540-84-1"): "i-octane, 2-2-4-trimethylpentane",
+    ("ethylene glycol", "107-21-1"): "glycol, ethanediol, monoethylene glycol, MEG, EG",
+    ("glycerol", "56-81-5"): "glycerin, glycerine",
+}
+
+_BLEND = re.compile(r"r[45]\d\d[a-z]?")
+_GLYCOLS = {"meg": "MEG", "eg": "MEG", "ethyleneglycol": "MEG", "mpg": "MPG", "pg": "MPG", "propyleneglycol": "MPG"}
+
+
+def _key(spelling: str) -> str:
+    plain = re.sub(r"[^\w%.]|_", "", unicodedata.normalize("NFKC", spelling).lower())
+    return re.sub(r"^(?:hcfc|hfc|cfc|hcfo|hfo|hc|freon|refrigerant)r?(?=\d)", "r", plain)
+
+
+@functools.cache
+def _catalogue() -> dict[str, dict[str, Any]]:
+    fluids = remembered(("fluids",), ("CoolProp",), from_coolprop.catalogue)
+    by_key = {_key(alias): fluid for fluid in fluids for alias in fluid["aliases"]}
+    for fluid in fluids:
+        extra = _COOLPROP_SPELLINGS.get(fluid["name"], fluid["name"]).split(", ")
+        by_key |= {_key(spelling): fluid for spelling in [fluid["name"], *extra]}
+    return by_key
+
+
+def _from_coolprop(entry: dict[str, Any]) -> Fluid:
+    return Fluid(coolprop=entry["name"], **{key: value for key, value in entry.items() if key != "aliases"})
+
+
+def _glycol_in_water(key: str) -> Fluid | None:
+    """`MEG-30%` or `30% ethylene glycol`, by mass: a coolant with no saturation state."""
+    share = re.search(r"\d+(?:\.\d+)?%", key)
+    kind = share and _GLYCOLS.get(key.replace(share[0], ""))
+    if not share or not kind or float(share[0][:-1]) > 60:
+        return None
+    return Fluid(f"{kind}-{share[0]} in water", coolprop=f"INCOMP::{kind}-{share[0]}", T_min=173.15)
+
+
+@functools.cache
+def resolve(spelling: str) -> Fluid:
+    """The fluid of that name. A blend that no library can be trusted for comes back without a source."""
+    key = _key(spelling)
+    if key in _catalogue():
+        return _from_coolprop(_catalogue()[key])
+    if _BLEND.fullmatch(key):
+        return Fluid(spelling)
+    if coolant := _glycol_in_water(key):
+        return coolant
+    listed = [
+        (name, cas)
+        for (name, cas), others in _THERMO_SPELLINGS.items()
+        if key in map(_key, [name, *others.split(", ")])
+    ]
+    name, query = listed[0] if listed else (None, spelling.strip())
+    found = remembered(("fluid", query), ("thermo", "chemicals"), lambda: from_thermo.identify(query))
+    if found:
+        same = [entry for entry in _catalogue().values() if entry["cas"] == found["cas"]]
+        return _from_coolprop(same[0]) if same else Fluid(**{**found, "name": name or found["name"]})
+    known = [entry["name"] for entry in _catalogue().values()] + [name for name, _ in _THERMO_SPELLINGS]
+    known += [name[2:] for name in known if name.startswith("n-")] + ["steam", "NH3", "CO2", "R290", "R600a"]
+    raise UnknownFluid(f'"{spelling}" is not a known fluid.{did_you_mean(spelling, known)}')
