@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from CoolProp.CoolProp import PropsSI
+from helpers import codes, finding, text_of
+
+import workbench as wb
+
+T = np.array([303.15, 313.15, 323.15])
+CLEAN = {"fluid": ["R-134a"] * 3, "T_sat [K]": T, "p [Pa]": PropsSI("P", "T", T, "Q", 0, "R134a"), "D [mm]": [19] * 3}
+CLEAN |= {"q [W/m2]": [6e3, 1e4, 1.5e4], "h [W/(m2 K)]": [2000, 2000, 1500], "dT [K]": [3, 5, 10], "x": [0.2, 0.5, 0.8]}
+
+
+def checked(changes):
+    return wb.check(CLEAN | changes, case="tube-inside")
+
+
+def series(rows):
+    return {row // 2 for row in rows}
+
+
+def test_a_clean_table_has_no_findings():
+    assert not checked({}).findings
+
+
+@pytest.mark.parametrize("case", [None, "tube-outside"])
+def test_the_faulty_series_of_ayad_are_found_and_no_others(ayad, case):
+    result = wb.check(ayad, case=case)
+    assert series(finding(result, "pressure-mismatch").rows) == {3, 4, 10, 11, 12, 23, 25, 28, 46, 49, 50, 51}
+    assert "Rows 20-21: p is 1.01 MPa" in text_of(result, "pressure-mismatch")
+    assert "factor of ten" in finding(result, "pressure-mismatch").message
+    assert series(finding(result, "implausible-value").rows) == {4, 5, 28}
+    assert len(codes(result)) == len(result.findings)
+
+
+def test_a_gauge_pressure_is_recognised_even_where_it_is_a_small_error():
+    assert "gauge" in text_of(checked({"p [Pa]": CLEAN["p [Pa]"] - 101325}), "pressure-mismatch")
+
+
+@pytest.mark.parametrize(
+    ("changes", "code", "rows", "words"),
+    [
+        ({"dT [K]": [3, 8, 10]}, "flux-mismatch", (3,), "h * dT"),
+        ({"D [mm]": [19, 19000, 19]}, "implausible-value", (3,), "19 m"),
+        ({"x": [45, 0.5, 0.8]}, "implausible-value", (2,), "per cent"),
+        ({"T_wall [K]": T + np.array([3, 5, 10])}, "implausible-value", (2, 3, 4), "swapped"),
+        ({"T_sat [K]": [303.15, 413.15, 323.15]}, "implausible-value", (3,), "critical point"),
+    ],
+)
+def test_a_fault_is_named_with_its_rows(changes, code, rows, words):
+    result = checked(changes)
+    assert finding(result, code).rows == rows
+    assert words in text_of(result, code)
+
+
+def test_a_known_quantity_without_a_unit_is_checked_as_si():
+    assert "taken as SI" in text_of(wb.check({"D": [19.05]}, case="tube-outside"), "implausible-value")
+
+
+def test_repeated_rows_are_found_behind_a_running_number():
+    table = {name: [*values, values[0]] for name, values in CLEAN.items()} | {"run": [1, 2, 3, 4]}
+    assert finding(wb.check(table), "duplicate-rows").rows == (2, 5)
+
+
+def test_sources_that_disagree_are_reported_and_can_be_chosen():
+    given = {"fluid": "R-22", "T_sat": "40 degC"}
+    assert "mu_l is 23 % below" in text_of(wb.groups(None, "mu_l", set=given), "property-disagreement")
+    assert not wb.groups(None, "k_l", set=given).findings
+    chosen = wb.load(set=given, property_source="mu_l=thermo")
+    assert PropsSI("V", "T", 313.15, "Q", 0, "R22") / chosen["mu_l"][0] == pytest.approx(0.77, abs=0.005)
+    assert chosen["k_l"][0] == pytest.approx(PropsSI("L", "T", 313.15, "Q", 0, "R22"), rel=1e-5)

@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+
+import workbench as wb
+
+
+@pytest.mark.parametrize(
+    ("header", "name", "expected"),
+    [
+        ("Tsat (C)", "T_sat", 283.15),
+        ("Saturation temperature, °F", "T_sat", 260.928),
+        ("ΔT [°F]", "dT", 5.5556),
+        ("deltaT (℃)", "dT", 10),
+        ("HTC [kW/m²K]", "h", 1e4),
+        ("alpha", "h", 10),
+        ("Heat Flux (W/cm2)", "q", 1e5),
+        ("mass flux [kg/m^2/s]", "G", 10),
+        ("Quality [%]", "x", 0.1),
+        ("Diameter, mm", "D", 0.01),
+        ("d (in)", "D", 0.254),
+        ("P [bar(a)]", "p", 1e6),
+        ("Pressure (psig)", "p", 170272.6),
+        ("Inlet subcooling [degC]", "Inlet_subcooling", 10),
+    ],
+)
+def test_usual_headers_are_understood(header, name, expected):
+    assert wb.load({header: [10.0]}, case="tube-inside")[name][0] == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        ("Q [W]", "q"),
+        ("Q", "q"),
+        ("H", "h"),
+        ("alpha [m2/s]", "h"),
+        ("P [W]", "p"),
+        ("pr", "Pr"),
+        ("nu", "Nu"),
+        ("dt [s]", "dT"),
+    ],
+)
+def test_a_likeness_is_not_enough(header, name):
+    assert name not in wb.load({header: [10.0]}, case="tube-inside")
+
+
+def test_labels_have_usual_names_too():
+    points = wb.load({"Refrigerant": ["R-22"], "Author": ["A"], "Reference": [3]})
+    assert (points["fluid"][0], points["source"][0]) == ("R-22", "A")
+
+
+def test_two_candidates_need_a_choice():
+    table = {"HTC": [1.0], "alpha": [2.0]}
+    with pytest.raises(wb.InputError, match="could each be h"):
+        wb.groups(table, "h", case="vertical")
+    assert wb.load(table, case="vertical", column="h=alpha")["h"][0] == 2
+
+
+def test_swapped_columns_can_be_put_right():
+    points = wb.load({"q": [1.0], "h": [2.0]}, case="vertical", column=["q=h [kW/m2]", "h=q"])
+    assert (points["q"][0], points["h"][0]) == (2000, 1)
+
+
+def test_a_gauge_pressure_says_what_was_added():
+    table = {"p [barg]": [1.0], "p_amb [kPa]": [95.0]}
+    result = wb.groups(table, "p")
+    assert result.points["p"][0] == pytest.approx(195e3)
+    assert "p_ambient was added" in repr(result)
+    assert "one atmosphere" in repr(wb.groups({"p [barg]": [1.0]}))
+
+
+def test_readings_become_points_with_their_scatter():
+    table = {"run": ["b", "b", "a", "b", "a"], "T [degC]": [20, 21, 30, 25, None]}
+    result = wb.groups(table, average="run")
+    assert list(result.points["row"]) == [2, 4]
+    assert result.points["T"] == pytest.approx([295.15, 303.15])
+    assert result.points["T_std"] == pytest.approx([np.std([20, 21, 25], ddof=1), np.nan], nan_ok=True)
+    assert "1 of T" in repr(result)
+
+
+def test_each_logger_file_becomes_a_point(write, tmp_path, cli):
+    paths = [write("T [degC],V\n20,1\n22,3\n", "run2.csv"), write("V,T [K]\n5,300\n7,302\n", "run10.csv")]
+    for words in (paths, [tmp_path / "run*.csv"]):
+        points = cli("groups", *words, "--average", "file", "--json").json["points"]
+        assert [(each["T"], each["V"]) for each in points] == [(pytest.approx(294.15), 2), (301, 6)]
+
+
+def test_blank_sources_are_listed_until_they_are_filled():
+    table = {"source": ["a", None, "b", None, "c"], "x": [1, 2, 3, 4, 5], "y": [1, 2.1, 3, 4.2, 5]}
+    assert ["--fill source" in each.reason for each in wb.fit(table, "y = a*x").rows.excluded] == [True, True]
+    assert list(wb.load(table, fill="source")["source"]) == list("aabbc")
+
+
+def test_a_label_such_as_12a_among_numbers_is_a_label(public_data):
+    path = public_data / "stanton-pannell-friction.csv"
+    fit = wb.fit(path, "f = C * Re^n", by="Pipe")
+    assert (fit.rows.used, {"1", "12A", "S"} <= fit.errors.by_source.keys()) == (323, True)
+    assert set(wb.groups(path, where="Pipe == '12A' or Pipe == 1").points["row"]) >= {2, 307}
+    assert wb.groups(path).points["Pipe"][-1] == "S"

@@ -1,0 +1,29 @@
+"""Named quantities and groups, the cases that say what they mean, and checks on the points."""
+
+from workbench.quantities import glossary  # noqa: F401  (fills the registry)
+from workbench.quantities.about import About, Definition, describe
+from workbench.quantities.checks import Check, check, findings_on
+from workbench.quantities.groups import Groups, Sheet, groups
+from workbench.quantities.loading import load
+from workbench.quantities.points import Points
+from workbench.quantities.registry import CASES, G_EARTH, REGISTRY, Quantity, Rule, register
+
+__all__ = [
+    "CASES",
+    "G_EARTH",
+    "REGISTRY",
+    "About",
+    "Check",
+    "Definition",
+    "Groups",
+    "Points",
+    "Quantity",
+    "Rule",
+    "Sheet",
+    "check",
+    "describe",
+    "findings_on",
+    "groups",
+    "load",
+    "register",
+]

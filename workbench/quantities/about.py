@@ -1,0 +1,115 @@
+"""What went into a result: how the file was read, and what each name meant."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from workbench.base.cache import library_version
+from workbench.base.version import __version__
+from workbench.quantities.points import Points
+from workbench.quantities.properties import Lookup
+from workbench.quantities.registry import CASES, REGISTRY
+from workbench.quantities.resolver import Resolved
+from workbench.tables import Reading
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: str
+    title: str
+    unit: str
+    """The SI unit of its values; empty where it is not known."""
+    kind: str
+    """`column`, `set`, `formula` or `property`."""
+    text: str
+    """The header, the value, the formula, or the state at which a property was taken."""
+    unit_read: str | None = None
+
+
+@dataclass(frozen=True)
+class About:
+    case: str | None
+    properties_at: str | None
+    readings: tuple[Reading, ...]
+    definitions: tuple[Definition, ...]
+    fluids: Mapping[str, str]
+    """Each fluid as it was spelt, with the library's name for it."""
+    property_sources: Mapping[str, str]
+    """For each fluid, the libraries that its properties came from."""
+    notes: tuple[str, ...]
+    versions: Mapping[str, str]
+
+    def unit(self, name: str) -> str:
+        return next((each.unit for each in self.definitions if each.name == name), "")
+
+
+def closure(points: Points, names: Iterable[str]) -> list[Resolved]:
+    """The named quantities, then all that went into them."""
+    asked = [points.resolver.get(name) for name in names]
+    return list({id(each): each for each in [*asked, *(part for each in asked for part in each.closure())]}.values())
+
+
+def lookups(points: Points, names: Iterable[str]) -> list[tuple[Lookup, Resolved]]:
+    """The calls to the fluid libraries behind these quantities."""
+    steps = [(step, each) for each in closure(points, names) for step in each.steps]
+    return [
+        (lookup, each)
+        for step, each in steps
+        for lookup in step.record or ()
+        if isinstance(lookup, Lookup) and step.rows[lookup.rows].any()
+    ]
+
+
+def _definitions(points: Points, resolved: Resolved) -> list[Definition]:
+    name, found = resolved.name, []
+    title = REGISTRY[name].title if points.resolver.is_physical(name) else ""
+    if resolved.from_table:
+        given = points.given[name]
+        kind, text = (
+            ("set", str(points.options.get("set", {}).get(name, "computed")))
+            if given.header is None
+            else ("column", given.header or name)
+        )
+        found.append(Definition(name, title, points.unit(name), kind, text, given.unit.text if given.unit else None))
+    for step in resolved.steps:
+        text = step.rule.text
+        found.append(Definition(name, title, points.unit(name), "property" if step.rule.compute else "formula", text))
+    return found
+
+
+def describe(points: Points, names: Iterable[str]) -> About:
+    names = list(names)
+    definitions = dict.fromkeys(found for each in closure(points, names) for found in _definitions(points, each))
+    fluids: dict[str, str] = {}
+    from_thermo: dict[str, dict[str, None]] = {}
+    from_coolprop = set()
+    for lookup, _ in lookups(points, names):
+        fluids[lookup.spelling] = lookup.state.fluid.name
+        if lookup.from_thermo.any():
+            from_thermo.setdefault(lookup.spelling, {})[lookup.name] = None
+        if not lookup.from_thermo.all():
+            from_coolprop.add(lookup.spelling)
+    sources = {
+        name: "CoolProp"
+        if name not in from_thermo
+        else f"CoolProp; thermo for {', '.join(from_thermo[name])}"
+        if name in from_coolprop
+        else "thermo"
+        for name in fluids
+    }
+    libraries = ["numpy", "scipy", *(["CoolProp", "thermo"] if fluids else [])]
+    assumed = [
+        f"{each.name} was not given, and is taken as {step.rule.text} {points.unit(each.name)}".rstrip(" -") + "."
+        for each in closure(points, names)
+        for step in each.steps
+        if step.rule.assumed
+    ]
+    return About(
+        points.case,
+        points.setup.properties_at or CASES.get(points.case or ""),
+        tuple(table.reading for table in points.tables),
+        tuple(definitions),
+        fluids,
+        sources,
+        (*points.notes, *dict.fromkeys(assumed)),
+        {"workbench": __version__} | {name: library_version(name) for name in libraries},
+    )

@@ -1,0 +1,280 @@
+"""From columns and `--set` values to named quantities in SI. This is the one place where units are converted."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from workbench.base.arrays import Array, Labels
+from workbench.base.errors import InputError, did_you_mean, listing, place
+from workbench.quantities.given import Given, as_labels
+from workbench.quantities.registry import ATMOSPHERE, REGISTRY, Quantity
+from workbench.tables import Column, Table, Unit, parse_unit, parse_value
+
+_DIFFERENCE = re.compile(
+    r"^[dD]_?T|[Δ∆]|(?i:delta|diff|subcool|superheat|lmtd|glide|(?<![a-z])(?:rise|drop|approach|offset)(?![a-z]))"
+)
+_SPREAD = "std|sd|stdev|stddev|err|error|unc|uncertainty|sigma|u"
+_UNCERTAINTY = re.compile(
+    rf"(?i:(?P<before>(?:{_SPREAD})_?(?:95)?)_(?:of_|in_)?)(?P<first>.+)|(?P<second>.+)_(?i:(?P<after>(?:{_SPREAD})_?(?:95)?))"
+)
+
+
+def fits(unit: Unit, quantity: Quantity) -> bool:
+    return unit.dimension == parse_unit(quantity.unit or "-").dimension
+
+
+def _key(name: str) -> str:
+    """Letter case is ignored only in longer names: Q is not q, and pr is not Pr."""
+    bare = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name))
+    return bare.lower() if len(bare) > 2 else bare
+
+
+def _convert(name: str, values: Any, unit: Unit | None, where: str, strict: bool) -> Given:
+    quantity = REGISTRY.get(name)
+    if isinstance(values, Labels) or (quantity and quantity.kind == "label" and name not in ("source",)):
+        return Given(as_labels(values))
+    if unit is None:
+        return Given(values)
+    problem = None
+    if strict and quantity and not fits(unit, quantity):
+        problem = (
+            f"{where}: {unit.text} is not a unit of the {quantity.title} {name}, such as {quantity.unit}.\nIf the unit "
+            f'is wrong, pass --column "{name}=HEADER [UNIT]"; if this is something else, --column "OTHER_NAME=HEADER".'
+        )
+    if quantity.difference if quantity else (_DIFFERENCE.search(name) or _UNCERTAINTY.fullmatch(name)):
+        unit = replace(unit, offset=0.0, gauge=False)
+    converted = values if (unit.factor, unit.offset) == (1, 0) else values * unit.factor + unit.offset
+    return Given(converted, unit=unit, problem=problem)
+
+
+def _reserved(name: str, case: str | None) -> bool:
+    return (
+        name in REGISTRY and case is not None and (REGISTRY[name].cases is None or case in (REGISTRY[name].cases or ()))
+    )
+
+
+def _from_column(name: str, column: Column, origin: str, strict: bool) -> Given:
+    where = place(origin, column=column.header or column.name)
+    unit, problem = None, column.doubt
+    if column.unit and not isinstance(column.values, Labels):
+        try:
+            unit = parse_unit(column.unit)
+        except InputError as error:
+            problem = f'{where}: {error}\nGive the unit with --column "{name}={column.name} [UNIT]".'
+    given = _convert(name, column.values, unit, where, strict)
+    unreadable = None
+    if column.unreadable:
+        texts = Labels.of(list(column.unreadable.values()))
+        unreadable = Labels(np.full(len(column.values), -1, dtype=np.intp), texts.names)
+        unreadable.codes[list(column.unreadable)] = texts.codes
+        if name == "source":
+            given, unreadable = Given(replace(given, unreadable=unreadable).labels()), None
+    spread = None if column.plus_minus is None else column.plus_minus * (unit.factor if unit else 1)
+    details = {"header": column.header, "column": column.name, "unreadable": unreadable, "uncertainty": spread}
+    return replace(given, problem=problem or given.problem, **details)  # type: ignore[arg-type]
+
+
+def find_column(table: Table, text: str) -> Column | None:
+    """The column that `--column` names: by header, name or position, with a unit in brackets if it needs another."""
+    with_unit = re.fullmatch(r"(.*?)\s*(?:\[([^\[\]]*)\]|\((.*)\))\s*", text, re.DOTALL)
+    attempts = [(text, None)] + ([(with_unit[1], with_unit[2] or with_unit[3] or "-")] if with_unit else [])
+    for wanted, unit in attempts:
+        for matches in (
+            [each for each in table.columns if wanted.strip() in (each.header, each.name)],
+            [each for each in table.columns if _key(wanted) in (_key(each.header), _key(each.name))],
+            [each for number, each in enumerate(table.columns, 1) if wanted.strip() == str(number)],
+        ):
+            if matches:
+                return replace(matches[0], unit=unit) if unit else matches[0]
+    return None
+
+
+def _recognise(columns: list[Column], taken: set[str], case: str | None) -> dict[str, list[Column]]:
+    """The columns that go by another spelling of a quantity, the most usual spelling first."""
+    by_key: dict[str, list[Column]] = {}
+    for column in columns:
+        by_key.setdefault(_key(column.name), []).append(column)
+    physical = case is not None or "fluid" in taken
+    found: dict[str, list[Column]] = {}
+    for quantity in REGISTRY.values():
+        if quantity.name in taken or (quantity.cases and case not in quantity.cases):
+            continue
+        for spelling in [quantity.name, *filter(None, quantity.spellings.split(", "))]:
+            for column in by_key.get(_key(spelling), []):
+                if isinstance(column.values, Labels) or quantity.kind == "label":
+                    match = quantity.kind == "label"
+                elif column.unit:
+                    try:
+                        match = fits(parse_unit(column.unit), quantity)
+                    except InputError:
+                        match = not spelling.endswith("?")
+                else:
+                    match = not spelling.endswith("?") and (physical or quantity.unit == "-")
+                if match and column not in found.get(quantity.name, []):
+                    found.setdefault(quantity.name, []).append(column)
+        physical = physical or "fluid" in found
+    return found
+
+
+def bind_columns(table: Table, meanings: Mapping[str, Any], case: str | None, fixed: set[str]) -> dict[str, Given]:
+    """Each column under its own name, and under the name of the quantity that it holds."""
+    origin = table.reading.origin
+    named: dict[str, Column] = {}
+    for name, text in meanings.items():
+        column = find_column(table, str(text))
+        if column is None:
+            headers = [each.header or each.name for each in table.columns]
+            shown = listing([f'"{header}"' for header in headers], most=30)
+            raise InputError(
+                f'{origin}: --column {name}: there is no column "{text}".{did_you_mean(str(text), headers)}\n'
+                f"The columns are {shown}."
+            )
+        named[name] = column
+    claimed = {column.name for column in named.values()}
+    free = [each for each in table.columns if each.name not in claimed and each.name not in named]
+    own = {
+        each.name
+        for each in free
+        if each.name in REGISTRY and (not REGISTRY[each.name].cases or _reserved(each.name, case))
+    }
+    recognised = _recognise([each for each in free if each.name not in own], {*named, *own, *fixed}, case)
+    given: dict[str, Given] = {}
+    for column in table.columns:
+        meant = {name: each for name, each in named.items() if each.name == column.name}
+        meant |= {name: column for name, candidates in recognised.items() if candidates[0] is column}
+        bound = {name: _from_column(name, each, origin, strict=True) for name, each in meant.items()}
+        if column.name not in named and not (column.name in claimed and column.name in REGISTRY):
+            first = next(iter(bound.values()), None)
+            given[column.name] = first or _from_column(column.name, column, origin, _reserved(column.name, case))
+        given |= bound
+    for name, candidates in recognised.items():
+        if len(candidates) > 1 and name != "source":
+            headers = [f'"{each.header}"' for each in candidates]
+            problem = (
+                f"{origin}: {listing(headers)} could each be {name}.\n"
+                f'Choose one with --column "{name}={candidates[0].name}".'
+            )
+            given[name] = replace(given[name], problem=problem)
+    return given
+
+
+def bind_value(name: str, value: Any, case: str | None) -> Given:
+    """A `--set` value: a number with its unit, a text, a range `0.05:0.95:19`, or in Python a sequence."""
+    where = f"--set {name}"
+    if not isinstance(value, str):
+        try:
+            return Given(np.atleast_1d(np.asarray(value, dtype=float)).ravel())
+        except (TypeError, ValueError):
+            parts = [
+                bind_value(name, str(each), case) for each in (value if isinstance(value, list | tuple) else [value])
+            ]
+            return join(parts)
+    quantity = REGISTRY.get(name)
+    if quantity and quantity.kind == "label":
+        return Given(Labels.of([value.strip()]))
+    sweep = re.fullmatch(r"([^:]+):([^:]+)(?::\s*(\d{1,7})\s*(.*))?", value)
+    try:
+        ends = [parse_value(text) for text in ([sweep[1], sweep[2]] if sweep else [value])]
+        last_unit = parse_unit(sweep[4]) if sweep and sweep[4] else ends[-1] and ends[-1][1]
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    if None in ends:
+        if _reserved(name, case):
+            raise InputError(f'{where}: "{value}" is not a number with a unit, such as "19.05 mm".')
+        return Given(Labels.of([value.strip()]))
+    parts = [
+        _convert(name, np.array([end[0]]), end[1] or last_unit, where, _reserved(name, case)) for end in ends if end
+    ]
+    if parts[0].problem or parts[-1].problem:
+        raise InputError(str(parts[0].problem or parts[-1].problem).partition("\n")[0])
+    if not sweep:
+        return parts[0]
+    low, high = (np.asarray(part.values)[0] for part in parts)
+    return replace(parts[-1], values=np.linspace(low, high, max(2, int(sweep[3] or 19))))
+
+
+def join(parts: list[Given]) -> Given:
+    """The values of several files, end to end."""
+    arrays = [part.values for part in parts if not isinstance(part.values, Labels)]
+    if len(arrays) < len(parts):
+        return replace(
+            parts[0],
+            values=Labels.of([text for part in parts for text in as_labels(part.values).texts()]),
+            unreadable=None,
+        )
+    spread = None
+    if any(part.uncertainty is not None for part in parts):
+        spread = np.concatenate(
+            [np.full(len(part.values), np.nan) if part.uncertainty is None else part.uncertainty for part in parts]
+        )
+    unreadable = None
+    if any(part.unreadable is not None for part in parts):
+        texts = [[None] * len(part.values) if part.unreadable is None else part.unreadable.texts() for part in parts]
+        unreadable = Labels.of([text for each in texts for text in each])
+    problem = next((part.problem for part in parts if part.problem), None)
+    first = next((part for part in parts if part.column), parts[0])
+    if len({part.unit and part.unit.dimension for part in parts if part.column}) > 1:
+        problem = problem or (
+            f'Column "{first.column}" has a unit in some files and none, or another kind, in others.\n'
+            f"Give it with --column."
+        )
+    return replace(first, values=np.concatenate(arrays), uncertainty=spread, unreadable=unreadable, problem=problem)
+
+
+def replace_all(given: dict[str, Given], old: Given, new: Given) -> None:
+    given.update({name: new for name, each in given.items() if each is old})
+
+
+def add_ambient(given: dict[str, Given]) -> list[str]:
+    """Makes gauge pressures absolute, and says how."""
+    notes = []
+    ambient = given.get("p_ambient")
+    for name in list(given):
+        each = given[name]
+        if each.unit and each.unit.gauge and not isinstance(each.values, Labels):
+            base: Array | float = ATMOSPHERE
+            if ambient and not isinstance(ambient.values, Labels):
+                base = ambient.values
+            absolute = Unit(each.unit.si, 1.0, 0.0, each.unit.dimension, False)
+            problem = each.problem or (ambient.problem if ambient else None)
+            replace_all(
+                given,
+                each,
+                replace(each, values=each.values + base, unit=replace(absolute, text=each.unit.si), problem=problem),
+            )
+            added = "p_ambient" if ambient else "one atmosphere (101325 Pa), as there is no p_ambient,"
+            notes.append(f"{name} is a gauge pressure in {each.unit.text}: {added} was added.")
+    return notes
+
+
+def uncertainty_columns(given: Mapping[str, Given]) -> dict[str, tuple[str, float]]:
+    """Each column that holds the uncertainty of another: that other's name, and the coverage factor."""
+    found = {}
+    for name, each in given.items():
+        match = _UNCERTAINTY.fullmatch(name)
+        if not match or name in REGISTRY or isinstance(each.values, Labels):
+            continue
+        wanted = match["first"] or match["second"]
+        of = wanted if wanted in given else next((other for other in given if _key(other) == _key(wanted)), None)
+        if of is None or isinstance(given[of].values, Labels):
+            continue
+        unit, other = each.unit, given[of].unit
+        if unit is None or other is None or unit.text == "%" or unit.dimension == other.dimension:
+            found[name] = (of, 1.96 if "95" in (match["before"] or match["after"]) else 1.0)
+    return found
+
+
+def attach_uncertainties(given: dict[str, Given]) -> None:
+    for name, (of, coverage) in uncertainty_columns(given).items():
+        spread, target = given[name], given[of]
+        scale: Any = 1.0
+        if spread.unit is None and target.unit:
+            scale = target.unit.factor
+        elif spread.unit and spread.unit.text == "%" and not (target.unit and target.unit.text == "%"):
+            scale = np.abs(np.asarray(target.values))
+        uncertainty = np.abs(np.asarray(spread.values)) * scale / coverage
+        replace_all(given, target, replace(target, uncertainty=uncertainty, problem=target.problem))

@@ -1,0 +1,305 @@
+"""Findings on the points alone: misprints, wrong units, and columns that contradict each other."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workbench.base.arrays import Array, Index, Labels, Mask
+from workbench.base.errors import listing, row_ranges
+from workbench.base.results import Finding, Result, Rows, grouped, merged
+from workbench.quantities.about import About, describe
+from workbench.quantities.given import blank, members
+from workbench.quantities.points import Points
+from workbench.quantities.property_findings import property_findings
+from workbench.quantities.registry import ATMOSPHERE, CONDENSING, REGISTRY, SINGLE_PHASE
+
+Instances = Iterator[tuple[str, Index]]
+
+PRESSURE_FACTOR = 1.5
+"""Tables round pressures coarsely (0.02 MPa), so only a factor this large is surely a fault."""
+FLUX_TOLERANCE = 0.10
+_MOST_INSTANCES = 50
+
+
+def _given(points: Points, name: str) -> Array | None:
+    """A column's values, if it holds this quantity and can be read."""
+    given = points.given.get(name)
+    if not given or given.problem or isinstance(given.values, Labels) or not points.resolver.is_physical(name):
+        return None
+    return None if name in points.setup.definitions else given.values
+
+
+def _computed(points: Points, name: str) -> Array | None:
+    if name not in points or points.resolver.problem(name):
+        return None
+    values = points.values(name)
+    return None if isinstance(values, Labels) else values
+
+
+def _batches(points: Points, faulty: Mask) -> list[Index]:
+    """The faulty rows, split where the source or the fluid changes."""
+    rows = np.flatnonzero(faulty)
+    key = np.zeros(len(rows), dtype=np.intp)
+    for name in ("source", "fluid") if len(rows) else ():
+        if name in points.given and not points.resolver.problem(name):
+            labels = points.labels(name)
+            key = key * (len(labels.names) + 1) + labels.codes[rows] + 1
+    distinct, first, codes = np.unique(key, return_index=True, return_inverse=True)
+    order = np.minimum(np.argsort(np.argsort(first)), _MOST_INSTANCES)
+    return [rows[part] for part in members(Labels(order[codes], ("",) * min(len(distinct), _MOST_INSTANCES + 1)))]
+
+
+def _at(points: Points, rows: Index) -> str:
+    return row_ranges(points.rows[rows], 3).capitalize()
+
+
+def _cause(p: float, p_sat: float) -> str:
+    decades = np.log10(p / p_sat)
+    if abs((p + ATMOSPHERE) / p_sat - 1) < 0.05:
+        return "a gauge pressure?"
+    if round(decades) != 0 and abs(decades - round(decades)) < 0.07:
+        return (
+            f"a factor of {'ten' if abs(round(decades)) == 1 else 10 ** abs(round(decades))}: "
+            f"a slipped decimal point or another unit?"
+        )
+    if abs((p - ATMOSPHERE) / p_sat - 1) < 0.05:
+        return "an atmosphere added twice?"
+    return f"a factor of {max(p / p_sat, p_sat / p):.2g}: a misprint?" if p > 0 else "a gauge pressure?"
+
+
+def _pressure(points: Points) -> Instances:
+    state = [name for name in ("T_sat", "p", "p_r") if _given(points, name) is not None]
+    p_sat = _computed(points, "p_sat") if len(state) > 1 and points.case not in SINGLE_PHASE else None
+    for name in state[1:]:
+        scale = 1.0 if name == "p" else _computed(points, "p_crit")
+        if p_sat is None or scale is None:
+            return
+        p, scale = np.asarray(points.given[name].values) * scale, scale * np.ones(len(points))
+        faulty = (p > PRESSURE_FACTOR * p_sat) | (p < p_sat / PRESSURE_FACTOR)
+        # At high pressures a forgotten atmosphere is a small error, but it shows in nearly every row.
+        gauge = (np.abs((p + ATMOSPHERE) / p_sat - 1) < 0.02) & (p < 0.95 * p_sat)
+        if gauge.sum() >= 0.5 * np.isfinite(p / p_sat).sum():
+            faulty |= gauge
+        for rows in _batches(points, faulty):
+            row = rows[0]
+            stated, expected = (
+                points.given[name].as_written(each[row] / scale[row], REGISTRY[name].unit) for each in (p, p_sat)
+            )
+            T = points.numbers("T_sat")[row] - 273.15
+            yield (
+                f"{_at(points, rows)}: {name} is {stated}, but {points.labels('fluid').text(row)} at {T:.4g} °C is "
+                f"saturated at {expected} ({_cause(p[row], p_sat[row])}).",
+                points.rows[rows],
+            )
+
+
+def _flux(points: Points) -> Instances:
+    q, h, dT = (_given(points, name) for name in ("q", "h", "dT"))
+    T_wall = _given(points, "T_wall")
+    across = None
+    if T_wall is not None:
+        other = _computed(points, "T_bulk" if points.case in SINGLE_PHASE else "T_sat")
+        across = None if other is None else np.abs(other - T_wall)
+    if dT is not None and across is not None:
+        for rows in _batches(points, np.abs(across - np.abs(dT)) > np.maximum(FLUX_TOLERANCE * across, 0.15)):
+            yield (
+                (
+                    f"{_at(points, rows)}: dT is {dT[rows[0]]:.4g} K, but the temperatures differ by "
+                    f"{across[rows[0]]:.4g} K."
+                ),
+                points.rows[rows],
+            )
+    dT = across if dT is None else dT
+    if q is None or h is None or dT is None:
+        return
+    # Temperatures are commonly printed to a tenth of a kelvin.
+    faulty = np.abs(np.abs(q / h) - np.abs(dT)) > np.maximum(
+        FLUX_TOLERANCE * np.abs(dT), 0.05 if T_wall is None else 0.1
+    )
+    for rows in _batches(points, faulty):
+        row = rows[0]
+        ratio = abs(q[row] / (h[row] * dT[row]))
+        cause = " (W for kW?)" if abs(abs(np.log10(ratio)) - 3) < 0.05 else ""
+        yield (
+            f"{_at(points, rows)}: q is {q[row]:.4g} W/m2, but h * dT is {h[row] * dT[row]:.4g} W/m2{cause}.",
+            points.rows[rows],
+        )
+
+
+def _plausible(points: Points, name: str) -> tuple[float, float]:
+    low, high = REGISTRY[name].plausible
+    if points.case:
+        low, high = max(low, REGISTRY[name].valid[0]), min(high, REGISTRY[name].valid[1])
+    if points.case in CONDENSING:
+        low = {"h": 50, "q": 100}.get(name, low)
+    if name == "D" and points.case == "natural":
+        high = 20
+    if name == "p_r" and points.case in CONDENSING:
+        high = 1
+    return low, high
+
+
+def _out_of_range(points: Points) -> Instances:
+    for name in points.given:
+        values = _given(points, name)
+        if values is None:
+            continue
+        low, high = _plausible(points, name)
+        faulty = (values < low) | (values > high)
+        if faulty.any():
+            rows, quantity, given = np.flatnonzero(faulty), REGISTRY[name], points.given[name]
+            value = values[rows[0]]
+            hint = "Is it a misprint, or in another unit?"
+            if name == "x" and 1 < value <= 100:
+                hint = f'If it is in per cent, pass --column "x={given.column} [%]".'
+            elif given.unit is None and quantity.unit != "-":
+                option = (
+                    f'--column "{name}={given.column} [UNIT]"' if given.column else f'--set "{name}={value:g} UNIT"'
+                )
+                hint = f"It has no unit, so it was taken as SI: pass {option}."
+            shown = f"{value:.4g} {quantity.unit}".removesuffix(" -")
+            yield (
+                f"{_at(points, rows)}: a {quantity.title} {name} of {shown} is not plausible. {hint}",
+                points.rows[rows],
+            )
+
+
+def _swapped(points: Points) -> Instances:
+    q, h, D, L, rho_l, rho_v, T_wall, T_bulk = (
+        _given(points, name) for name in ("q", "h", "D", "L", "rho_l", "rho_v", "T_wall", "T_bulk")
+    )
+    if q is not None and h is not None and _given(points, "dT") is None and T_wall is None:
+        # A film that thin needs next to no condensate, and the temperature difference could hardly be measured.
+        for rows in _batches(points, (q > 0) & (((q / h < 0.5) & (h > 2e4)) | (q / h < 0.05))):
+            row = rows[0]
+            yield (
+                f"{_at(points, rows)}: q / h gives a dT of {q[row] / h[row]:.2g} K at h = {h[row]:.3g} W/(m2 K). "
+                "Are q and h swapped, or is one in another unit?",
+                points.rows[rows],
+            )
+    T_sat = _computed(points, "T_sat") if T_wall is not None and points.case in CONDENSING else None
+    pairs = [("T_wall", T_wall, "T_sat", T_sat), ("rho_v", rho_v, "rho_l", rho_l)]
+    pairs += [("D", D, "L", L)] if points.case in ("tube-outside", "tube-inside", "finned-tube") else []
+    for name, small, other, large in pairs:
+        if small is not None and large is not None and (small > large).any():
+            rows = np.flatnonzero(small > large)
+            yield f"{_at(points, rows)}: {name} is greater than {other}. Are they swapped?", points.rows[rows]
+    if T_bulk is not None and points.case in SINGLE_PHASE and "p" not in points.given and "fluid" in points.given:
+        water = np.array([name.lower() == "water" for name in points.labels("fluid").names] + [False])
+        rows = np.flatnonzero(water[points.labels("fluid").codes] & (T_bulk > 373.12))
+        if len(rows):
+            yield (
+                f"{_at(points, rows)}: with no p, water above 100 °C is taken as steam at 1 atm. Give p.",
+                points.rows[rows],
+            )
+
+
+def _duplicates(points: Points) -> Instances:
+    columns = {id(each): each.values for each in points.given.values() if each.header is not None}.values()
+    arrays = [each.codes.astype(float) if isinstance(each, Labels) else each for each in columns]
+    # A column that only numbers the rows would hide every repeat.
+    telling = [each for each in arrays if not (len(each) > 2 and each[1] == each[0] + 1 and (np.diff(each) == 1).all())]
+    arrays = telling if len(telling) > 2 else arrays
+    if len(arrays) < 2:
+        return
+    digest = np.zeros(len(points), dtype=np.uint64)
+    for each in arrays:
+        digest = (digest ^ (each + 0.0).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        digest ^= digest >> np.uint64(29)
+    ordered = np.sort(digest)
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    if len(repeated):
+        rows = np.flatnonzero(np.isin(digest, repeated))
+        first = points.rows[digest == digest[rows[0]]]
+        more = f", and {len(rows) - len(first):,} other rows are repeats too" if len(rows) > len(first) else ""
+        yield f"{row_ranges(first, 3).capitalize()} are the same{more}.", points.rows[rows]
+
+
+def _pressure_findings(points: Points) -> list[Finding]:
+    instances = list(_pressure(points))
+    advice = "The state is taken from T_sat, then p, then p_r: check which is right."
+    if len(instances) > 1:
+        causes = [
+            cause
+            for cause in ("a factor of ten", "a gauge pressure", "a misprint")
+            if any(cause in text for text, _ in instances)
+        ]
+        among = f", with {listing(causes, 'or')} among the likely causes" if causes else ""
+        advice = f"In all {sum(len(rows) for _, rows in instances):,} rows disagree{among}. {advice}"
+    return grouped("pressure-mismatch", advice, instances)
+
+
+def point_findings(points: Points) -> list[Finding]:
+    with np.errstate(all="ignore"):
+        implausible = [*_out_of_range(points), *_swapped(points)]
+        return [
+            *_pressure_findings(points),
+            *grouped("flux-mismatch", "Each column is used as it stands: check which is right.", _flux(points)),
+            *grouped("implausible-value", "", implausible),
+            *grouped(
+                "duplicate-rows", "Each copy counts as a point: remove them, or use --average.", _duplicates(points)
+            ),
+        ]
+
+
+def findings_on(points: Points, used: Points, names: Iterable[str]) -> list[Finding]:
+    """Findings on all the selected points, and on the properties behind these quantities in the rows that were used."""
+    return point_findings(points) + property_findings(used, names)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Check(Result):
+    command = "check"
+
+    checked: tuple[str, ...]
+    """The checks that the table has the columns for."""
+    rows: Rows
+    about: About
+
+
+def _unusable(points: Points, names: Iterable[str]) -> Instances:
+    """What would stop a job: here it is one more thing to report."""
+    seen = np.zeros(len(points), dtype=bool)
+    for name in names:
+        for fault, rows in points.resolver.faults(name):
+            if fault.fatal and (rows & ~seen).any():
+                yield fault.fatal(int(rows.argmax())).replace("\n", " "), points.rows[rows]
+                seen |= rows
+
+
+def check(points: Points) -> Check:
+    """Everything that can be said of the points, with the properties that the case's groups need."""
+    names = [name for name, each in REGISTRY.items() if each.kind == "group" and name in points] if points.case else []
+    if (
+        points.case not in SINGLE_PHASE
+        and "fluid" in points.given
+        and "T_sat" in points
+        and (points.case or "T_sat" in points.given)
+    ):
+        names += ["rho_l", "mu_l", "k_l", "h_fg"]
+    for name in points.given if points.case else ():
+        if points.resolver.is_physical(name):
+            points.values(name)
+    names = [name for name in dict.fromkeys(names) if not points.resolver.problem(name)]
+    findings = findings_on(points, points, names)
+    stopping = grouped("implausible-value", "", _unusable(points, names))
+    readable = [name for name, given in points.given.items() if not given.problem]
+    about = describe(points, [*readable, *names])
+    gaps = [
+        f"{name} has no value in {row_ranges(points.rows[blank(given.values)], 4)}."
+        for name, given in points.given.items()
+        if points.resolver.is_physical(name) and blank(given.values).any()
+    ]
+    problems = dict.fromkeys(given.problem for given in points.given.values() if given.problem)
+    about = replace(about, notes=(*about.notes, *problems, *gaps))
+    known = [name for name in points.given if _given(points, name) is not None]
+    possible = {
+        f"the values of {listing(known)}": bool(known),
+        "pressure against temperature": len({"T_sat", "p", "p_r"} & {*known}) > 1 and "p_sat" in points,
+        "q against h * dT": {"q", "h"} <= {*known} and bool({"dT", "T_wall"} & {*known}),
+        "the property sources": bool(about.fluids),
+        "repeated rows": True,
+    }
+    checked = tuple(text for text, done in possible.items() if done)
+    return Check(checked=checked, rows=points.account, about=about, findings=tuple(merged([*stopping, *findings])))

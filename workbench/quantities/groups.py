@@ -1,0 +1,97 @@
+"""The points with their properties and groups."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workbench.base.arrays import Array, Index, Labels
+from workbench.base.results import Result, Rows
+from workbench.quantities.about import About, closure, describe
+from workbench.quantities.checks import findings_on
+from workbench.quantities.given import blank
+from workbench.quantities.points import Points
+from workbench.quantities.registry import REGISTRY
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Values for each row, in SI."""
+
+    rows: Index
+    columns: Mapping[str, Array | Labels]
+    units: Mapping[str, str]
+
+    def __getitem__(self, name: str) -> Array:
+        values = self.rows if name == "row" and name not in self.columns else self.columns[name]
+        return values.texts() if isinstance(values, Labels) else np.asarray(values)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def adding(self, columns: Mapping[str, Array | Labels], unit: str) -> "Sheet":
+        return Sheet(self.rows, {**self.columns, **columns}, {**self.units, **dict.fromkeys(columns, unit)})
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Groups(Result):
+    command = "groups"
+
+    points: Sheet
+    names: tuple[str, ...]
+    """The quantities that were asked for, or that the case has."""
+    rows: Rows
+    about: About
+
+
+def sheet(points: Points, names: Iterable[str]) -> Sheet:
+    """Every column, then these quantities and all that went into them."""
+    columns, units = {}, {}
+    for name, given in points.given.items():
+        columns[name] = given.values
+        units[name] = f"as written: {given.header}" if given.problem else points.unit(name)
+        if given.unreadable is not None and not given.unit and len(given.labels().names) <= len(points) // 10:
+            # So few distinct values, and some of them text: these are labels.
+            named = given.labels()
+            columns[name] = named if (blank(given.values) & ~blank(named)).any() else given.values
+        if given.scatter is not None and np.nanmax(given.scatter, initial=0) > 0 and f"{name}_std" not in points.given:
+            columns[f"{name}_std"], units[f"{name}_std"] = given.scatter, units[name]
+    for name in [each.name for each in closure(points, names)][::-1]:
+        hidden = name in REGISTRY and REGISTRY[name].kind == "derived" and name not in names
+        if not hidden and (name not in columns or points.resolver.get(name).steps):
+            columns[name], units[name] = points.values(name), points.unit(name)
+    return Sheet(points.rows, columns, units)
+
+
+def computable(points: Points, kinds: tuple[str, ...]) -> list[str]:
+    """The case's quantities of these kinds that some row has."""
+    names = [
+        name for name, each in REGISTRY.items() if each.kind in kinds and points.case in (each.cases or (points.case,))
+    ]
+    return [name for name in names if name in points and not blank(points.values(name)).all()]
+
+
+def groups(points: Points, names: Iterable[str] = ()) -> Groups:
+    """With names, the rows that have them all. Without, every row with whatever the case can compute for it."""
+    asked = list(dict.fromkeys(names))
+    used = points.usable(asked)
+    if not asked:
+        asked = list(points.setup.definitions)
+        if points.case:
+            possible = [name for name in REGISTRY if REGISTRY[name].kind == "group" and name in points]
+            gaps = {reason: rows for name in possible for reason, rows in points.resolver.reasons(name)}
+            notes = [f"Some groups are blank in {rows.sum():,} of the rows: {reason}." for reason, rows in gaps.items()]
+            if not possible:
+                notes.append(points.resolver.missing("Nu"))
+            used = replace(points, notes=(*points.notes, *notes))
+            asked += computable(used, ("group",))
+    readable = [name for name, given in used.given.items() if not given.problem]
+    problems = [given.problem for given in used.given.values() if given.problem]
+    about = describe(used, [*asked, *readable])
+    return Groups(
+        points=sheet(used, asked),
+        names=tuple(asked),
+        rows=used.account,
+        about=replace(about, notes=(*about.notes, *dict.fromkeys(problems))),
+        findings=tuple(findings_on(points, used, asked)),
+    )

@@ -1,0 +1,222 @@
+"""Files and options to points."""
+
+import glob
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from workbench.base.arrays import Labels, Mask
+from workbench.base.errors import InputError, choice, did_you_mean
+from workbench.base.options import Names, Pairs, name_list, pairs
+from workbench.fluids import LIBRARIES, PropertyOptions
+from workbench.formulas import holds, names, parse_condition, parse_expression
+from workbench.formulas.tree import walk
+from workbench.quantities import binding
+from workbench.quantities.averaging import averaged
+from workbench.quantities.given import Given, blank
+from workbench.quantities.points import Points
+from workbench.quantities.properties import known
+from workbench.quantities.registry import CASES, REGISTRY, TEMPERATURES, Rule, Setup
+from workbench.tables import Table, read_table
+
+READING_OPTIONS = ("sheet", "range", "transpose", "decimal", "separator", "encoding", "header")
+_MOST_SWEPT = 10**7
+
+
+def load(
+    file: Any = None,
+    *,
+    case: str | None = None,
+    set: Pairs = None,
+    column: Pairs = None,
+    define: Pairs = None,
+    where: str | list[str] | None = None,
+    average: Names = None,
+    fill: Names = None,
+    properties_at: str | None = None,
+    property_source: Pairs = None,
+    exact_properties: bool = False,
+    sheet: str | int | None = None,
+    range: str | None = None,
+    transpose: bool = False,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    header: str | int | None = None,
+) -> Points:
+    """Read a table as points.
+
+    `file` is a path, a pattern or list of paths, a DataFrame, a dict of columns, or points to set up anew. Without
+    one, the values of `set` make the rows. Each keyword is the command line's option of that name.
+    """
+    options = {
+        name: value for name, value in locals().items() if name != "file" and value is not None and value is not False
+    }
+    for name in options.keys() & {"set", "column", "define"}:
+        options[name] = pairs(name, options[name])
+    if not isinstance(file, Points):
+        tables = _read(file, {name: options[name] for name in READING_OPTIONS if name in options})
+        return _assemble(tables, options)
+    if not options:
+        return file
+    if again := options.keys() & READING_OPTIONS:
+        raise InputError(f"{min(again)} says how to read a file, and these points are already read. Pass it to load.")
+    return _assemble(file.tables, combined(file.options, options))
+
+
+def combined(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """Later options replace earlier ones, but named values and conditions add up."""
+    options = {**earlier, **later}
+    for name in earlier.keys() & later.keys() & {"set", "column", "define"}:
+        options[name] = pairs(name, earlier[name]) | pairs(name, later[name])
+    if "where" in earlier and "where" in later:
+        options["where"] = [*_conditions(earlier), *_conditions(later)]
+    return options
+
+
+def _read(file: Any, options: Mapping[str, Any]) -> tuple[Table, ...]:
+    sources = []
+    for each in file if isinstance(file, list | tuple) else [] if file is None else [file]:
+        is_pattern = isinstance(each, str | os.PathLike) and not os.path.exists(each) and re.search(r"[*?]", str(each))
+        matches = glob.glob(os.fspath(each)) if is_pattern else []
+        in_order = sorted(matches, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(12), path))
+        sources += in_order or [each]
+    return tuple(each if isinstance(each, Table) else read_table(each, **options) for each in sources)
+
+
+def _setup(options: Mapping[str, Any]) -> Setup:
+    for option in ("set", "column", "define"):
+        for name in options.get(option, ()):
+            if not re.fullmatch(r"[^\W\d]\w*", name):
+                raise InputError(f'--{option}: "{name}" cannot be a name. Use letters, digits and _.')
+    sources = options.get("property_source") or {}
+    if not isinstance(sources, Mapping):
+        sources = {
+            name: library
+            for name, _, library in (each.rpartition("=") for each in name_list("property-source", sources))
+        }
+    properties = [name for name, quantity in REGISTRY.items() if quantity.kind == "property"]
+    prefer = {
+        name and choice("property-source", name.strip(), properties): choice(
+            "property-source", str(library).strip().lower(), LIBRARIES
+        )
+        for name, library in sources.items()
+    }
+    definitions = {name: Rule(str(text)) for name, text in options.get("define", {}).items()}
+    for rule in definitions.values():
+        parse_expression(rule.text)
+    case, at = options.get("case"), options.get("properties_at")
+    if at and not case:
+        raise InputError("--properties-at overrides the choice of a case: pass --case too.")
+    return Setup(
+        None if case is None else choice("case", case, list(CASES)),
+        None if at is None else choice("properties-at", at, TEMPERATURES),
+        PropertyOptions(prefer, bool(options.get("exact_properties"))),
+        definitions,
+    )
+
+
+def _columns(tables: tuple[Table, ...], options: Mapping[str, Any], case: str | None) -> dict[str, Given]:
+    bound = [
+        binding.bind_columns(table, options.get("column", {}), case, {*options.get("set", ())}) for table in tables
+    ]
+    if len(tables) > 1 or "file" in name_list("average", options.get("average")):
+        for table, given in zip(tables, bound, strict=True):
+            labels = Labels(np.zeros(len(table.rows), dtype=np.intp), (table.reading.origin,))
+            if len(tables) > 1 or "file" not in given:
+                given["file"] = Given(labels, "file", "file")
+    if len(bound) == 1:
+        return bound[0]
+    joined: dict[tuple[int, ...], Given] = {}
+    merged = {}
+    for name in dict.fromkeys(name for given in bound for name in given):
+        key = tuple(id(given.get(name)) for given in bound)
+        if key not in joined:
+            parts = [
+                given.get(name) or Given(np.full(len(table.rows), np.nan))
+                for table, given in zip(tables, bound, strict=True)
+            ]
+            joined[key] = binding.join(parts)
+        merged[name] = joined[key]
+    return merged
+
+
+def _spread_out(values: dict[str, Given], count: int | None) -> dict[str, Given]:
+    """The `--set` values for every row; without a table, every combination of the ranges among them."""
+    sizes = [len(each.values) for each in values.values()]
+    if count is None:
+        if np.prod(sizes, dtype=float) > _MOST_SWEPT:
+            raise InputError(f"--set: the ranges make more than {_MOST_SWEPT:,} rows.")
+        grid = np.unravel_index(np.arange(int(np.prod(sizes))), sizes)
+        return {name: each.take(rows) for (name, each), rows in zip(values.items(), grid, strict=True)}
+    for name, size in zip(values, sizes, strict=True):
+        if size not in (1, count):
+            raise InputError(f"--set {name}: {size} values do not fit a table of {count} rows. A range needs no file.")
+    return {name: each.take(np.arange(count) % len(each.values)) for name, each in values.items()}
+
+
+def _assemble(tables: tuple[Table, ...], options: Mapping[str, Any]) -> Points:
+    setup = _setup(options)
+    values = {name: binding.bind_value(name, value, setup.case) for name, value in options.get("set", {}).items()}
+    if not tables and not values:
+        raise InputError("There are no points: give a file, or values with --set.")
+    given = _columns(tables, options, setup.case) if tables else {}
+    notes = [f"--set {name} replaces the column of that name." for name in values if name in given]
+    given |= _spread_out(values, sum(len(table.rows) for table in tables) if tables else None)
+    count = len(next(iter(given.values())).values)
+    for name in name_list("fill", options.get("fill")):
+        if name not in given:
+            raise InputError(f"--fill: there is no column {name}.{did_you_mean(name, given)}")
+        above = np.maximum.accumulate(np.where(blank(given[name].values), 0, np.arange(count)))
+        binding.replace_all(given, given[name], given[name].take(above))
+    notes += binding.add_ambient(given)
+    binding.attach_uncertainties(given)
+    rows = np.concatenate([table.rows for table in tables]) if tables else np.arange(1, count + 1)
+    points = Points(given, rows, setup, tables, options, tuple(notes))
+    for condition in _conditions(options):
+        points = selected(points, condition)
+    by = name_list("average", options.get("average"))
+    return averaged(points, by) if by else points
+
+
+def _conditions(options: Mapping[str, Any]) -> list[str]:
+    where = options.get("where") or []
+    return list(where) if isinstance(where, list | tuple) else [where]
+
+
+def selected(points: Points, text: str) -> Points:
+    """The rows for which a condition holds."""
+    condition, notes = parse_condition(text), []
+
+    def same(name: str, labels: Labels, wanted: str) -> Mask:
+        match = np.array([each.casefold() == wanted.strip().casefold() for each in labels.names] + [False])
+        if name == "fluid" and (points.case or not match.any()) and (fluid := known(wanted)):
+            match[:-1] |= [
+                known(each) == fluid or getattr(known(each), "name", None) == fluid.name for each in labels.names
+            ]
+        if not match.any():
+            notes.append(f"--where: no row has {name} '{wanted}'.{did_you_mean(wanted, labels.names)}")
+        return match[labels.codes]
+
+    tests = [node.children for node in walk(condition) if any(child.kind == "text" for child in node.children)]
+    against_text = {child.value for children in tests for child in children if child.kind == "name"}
+    values: dict[str, Any] = {"row": points.rows}
+    for name in names(condition):
+        if name != "row" or name in points:
+            if name not in points and name not in REGISTRY:
+                raise InputError(f"--where: {points.resolver.missing(name)}\nA text goes in quotes: fluid == 'water'.")
+            values[name] = points.labels(name) if name in against_text else points.values(name)
+    verdict = holds(condition, values, same) + np.zeros(len(points))
+    reasons = [
+        (f"not selected by --where {text}", verdict == 0),
+        (f"--where {text} meets a value that is missing", np.isnan(verdict)),
+    ]
+    if not (verdict == 1).any():
+        points.usable(name for name in names(condition) if name in points)
+        raise InputError(" ".join([f"{points.origin}: no row meets --where {text}.", *notes]))
+    points = points.without(reasons)
+    return replace(points, notes=(*points.notes, *notes)) if notes else points

@@ -1,0 +1,187 @@
+"""The rules that ask the fluid libraries, one fluid at a time, and that say why a state has no answer."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench import fluids
+from workbench.base.arrays import Array, Index, Labels, Mask
+from workbench.base.errors import counted
+from workbench.fluids import Fluid, Saturation, SinglePhase, UnknownFluid
+from workbench.quantities.given import Given, as_labels, members
+from workbench.quantities.registry import REGISTRY, Fault, Outcome, Rule
+
+if TYPE_CHECKING:
+    from workbench.quantities.points import Points
+
+Inputs = Mapping[str, Any]
+Faults = list[tuple[Mask, Fault]]
+
+
+@dataclass(frozen=True, eq=False)
+class Lookup:
+    """One property of one fluid, as it was looked up."""
+
+    spelling: str
+    name: str
+    rows: Index
+    state: Saturation | SinglePhase
+    from_thermo: Mask
+
+
+def known(spelling: str) -> Fluid | None:
+    try:
+        return fluids.resolve(spelling)
+    except UnknownFluid:
+        return None
+
+
+def merge_spellings(labels: Labels) -> Labels:
+    first: dict[object, str] = {}
+    merged = Labels.of([first.setdefault(getattr(known(name), "name", name), name) for name in labels.names])
+    return Labels(np.append(merged.codes, -1)[labels.codes], merged.names)
+
+
+def _each_fluid(
+    points: "Points", labels: Any, wanted: str, compute: Callable[[str, Fluid, Index], tuple[Array, Faults]]
+) -> Outcome:
+    key = ("members", id(labels))
+    if key not in points.resolver.states:
+        points.resolver.states[key] = (labels, as_labels(labels).names, members(as_labels(labels)))
+    _, spellings, row_sets = points.resolver.states[key]
+    values, faults = np.full(len(points), np.nan), []
+    for spelling, rows in zip(spellings, row_sets, strict=True):
+        try:
+            fluid = fluids.resolve(spelling)
+        except UnknownFluid as error:
+            local = [(np.ones(len(rows), dtype=bool), Fault(str(error), partial(_unknown, points, str(error))))]
+        else:
+            values[rows], local = compute(spelling, fluid, rows)
+            why = (
+                "is a blend with no trustworthy property source"
+                if not fluid.has_source
+                else f"has no {wanted} here in CoolProp or thermo"
+            )
+            reason = f"{spelling} {why}: give {wanted} and its other properties as columns"
+            local = [(np.isnan(values[rows]), Fault(reason)), *local]
+        for part, fault in local:
+            if part.any():
+                faults.append((np.bincount(rows[part], minlength=len(points)) > 0, fault))
+    return Outcome(values, tuple(faults))
+
+
+def _unknown(points: "Points", message: str, position: int) -> str:
+    remedy = "For a fluid that no library has, give its properties as columns (rho_l, mu_l, k_l, ...)."
+    return f"{points.place('fluid', position)}: {message}\n{remedy}"
+
+
+def _impossible(points: "Points", name: str, values: Array, rows: Mask, words: str, limit: float, position: int) -> str:
+    given = points.given.get(name) or Given(values)
+    unit, above = REGISTRY[name].unit, "above" in words
+    value, bound = (given.as_written(each, unit) for each in (values[position], limit))
+    message = (
+        f"{points.place(name, position)}: {value if name in points.given else f'{name} = {value}'} is {words} "
+        f"({bound})."
+    )
+    if rows.sum() > 1:
+        message += f" So {'is' if rows.sum() == 2 else 'are'} {counted(int(rows.sum()) - 1, 'other row')}."
+    if unit == "K" and name in points.given and above == bool(given.unit and given.unit.offset):
+        word, symbol = ("kelvin", "K") if above else ("°C", "degC")
+        option = (
+            f'--column "{name}={given.column} [{symbol}]"'
+            if given.column
+            else f'--set "{name}={value.split()[0]} {symbol}"'
+        )
+        return f"{message}\nIf {'the column' if given.column else 'it'} is in {word}, pass {option}."
+    return f"{message}\nCheck the value and its unit, or leave such rows out with --where."
+
+
+def _range_faults(
+    points: "Points", spelling: str, name: str, values: Array, rows: Index, low: float, high: float
+) -> Faults:
+    faults = []
+    for outside, words, limit in (
+        (values[rows] >= high, f"above the critical point of {spelling}", high),
+        (values[rows] < low, f"below the triple point or the known range of {spelling}", low),
+    ):
+        faults.append(
+            (outside, Fault(f"{name} is {words}", partial(_impossible, points, name, values, outside, words, limit)))
+        )
+    return faults
+
+
+def _blamed_temperature(points: "Points", name: str, T: Array) -> str:
+    """The column that a temperature is a plain copy of, for messages."""
+    copies = [each for each in ("T_sat", "T_bulk") if each in points and points.values(each) is T]
+    return copies[0] if copies else name
+
+
+def saturated(name: str, points: "Points", inputs: Inputs) -> Outcome:
+    temperature, T = list(inputs.items())[1]
+    lookups = []
+
+    def compute(spelling: str, fluid: Fluid, rows: Index) -> tuple[Array, Faults]:
+        key = ("saturation", spelling, id(T))
+        if key not in points.resolver.states:
+            points.resolver.states[key] = (T, Saturation(fluid, T[rows], points.setup.properties))
+        state = points.resolver.states[key][1]
+        values, from_thermo = state.get(name)
+        lookups.append(Lookup(spelling, name, rows, state, from_thermo))
+        if not np.isnan(values).any():
+            return values, []
+        blamed = _blamed_temperature(points, temperature, T)
+        return values, _range_faults(points, spelling, blamed, T, rows, fluid.T_min, fluid.T_crit)
+
+    outcome = _each_fluid(points, inputs["fluid"], name, compute)
+    return Outcome(outcome.values, outcome.faults, lookups)
+
+
+def boiling_point(points: "Points", inputs: Inputs) -> Outcome:
+    name = "p" if "p" in inputs else "p_r"
+    scale = inputs.get("p_crit", np.ones(len(points)))
+
+    def compute(spelling: str, fluid: Fluid, rows: Index) -> tuple[Array, Faults]:
+        p = inputs[name][rows] * scale[rows]
+        T = fluids.T_sat(fluid, p, points.setup.properties)
+        if not np.isnan(T).any() or np.isnan(fluid.p_crit):
+            return T, []
+        lowest = Saturation(fluid, np.array([fluid.T_min + 1e-3]), points.setup.properties).get("p")[0][0]
+        low, high = np.array([np.fmax(lowest, 1), fluid.p_crit]) / (1 if name == "p" else fluid.p_crit)
+        return T, _range_faults(points, spelling, name, inputs[name], rows, low, high)
+
+    return _each_fluid(points, inputs["fluid"], "T_sat", compute)
+
+
+def critical_pressure(points: "Points", inputs: Inputs) -> Outcome:
+    return _each_fluid(points, inputs["fluid"], "p_crit", lambda _, fluid, rows: (np.full(len(rows), fluid.p_crit), []))
+
+
+def _single_phase(name: str, names: tuple[str, ...], points: "Points", inputs: Inputs) -> Outcome:
+    labels, T, p, T_bulk = (inputs[each] for each in names)
+    lookups = []
+
+    def compute(spelling: str, fluid: Fluid, rows: Index) -> tuple[Array, Faults]:
+        key = ("single phase", spelling, id(T), id(p))
+        if key not in points.resolver.states:
+            points.resolver.states[key] = (
+                T,
+                p,
+                SinglePhase(fluid, T[rows], p[rows], T_bulk[rows], points.setup.properties),
+            )
+        state = points.resolver.states[key][-1]
+        values, from_thermo = state.get(name)
+        lookups.append(Lookup(spelling, name, rows, state, from_thermo))
+        blamed = _blamed_temperature(points, names[1], T)
+        return values, _range_faults(points, spelling, blamed, T, rows, fluid.T_min, np.inf)
+
+    outcome = _each_fluid(points, labels, name, compute)
+    return Outcome(outcome.values, outcome.faults, lookups)
+
+
+def single_phase_rule(name: str, T: str, fluid: str = "fluid", p: str = "p", T_bulk: str = "T_bulk") -> Rule:
+    """A property at `T` and `p`, of the phase that the fluid has at `T_bulk`."""
+    names = (fluid, T, p, T_bulk)
+    return Rule(f"at {T} and {p}", needs=tuple(dict.fromkeys(names)), compute=partial(_single_phase, name, names))

@@ -1,0 +1,103 @@
+"""Findings on the properties that a job used."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from workbench.base.arrays import Index
+from workbench.base.errors import listing, row_ranges
+from workbench.base.results import Finding, grouped
+from workbench.fluids import PropertyOptions, Saturation, thermo_methods
+from workbench.quantities.about import lookups
+from workbench.quantities.points import Points
+from workbench.quantities.properties import Lookup
+from workbench.quantities.resolver import Resolved
+
+DISAGREEMENT = 0.10
+# The vapour's are left out: those of `thermo` are for a dilute gas, and so differ by design.
+_COMPARABLE = ("rho_l", "mu_l", "k_l", "cp_l", "sigma", "h_fg")
+
+
+def _used(lookup: Lookup, resolved: Resolved) -> Index:
+    """Places in the lookup whose value was taken, and not overridden by a column."""
+    step = next(step for step in resolved.steps if any(each is lookup for each in step.record or ()))
+    return np.flatnonzero(step.rows[lookup.rows])
+
+
+def _rests_on_data(lookup: Lookup, places: Index) -> np.ndarray:
+    T = lookup.state.T[places]
+    name = lookup.name if isinstance(lookup.state, Saturation) else f"{lookup.name}_l"
+    measured = np.zeros(len(T), dtype=bool)
+    for _, low, high, from_data in thermo_methods(lookup.state.fluid, name):
+        measured |= from_data & (T >= low) & (T <= high)
+    return measured
+
+
+def _estimated(points: Points, found: list[tuple[Lookup, Resolved]]) -> list[Finding]:
+    by_fluid: dict[str, tuple[list[str], list[Index]]] = {}
+    for lookup, resolved in found:
+        places = _used(lookup, resolved)
+        places = places[lookup.from_thermo[places]]
+        chosen = points.setup.properties.order(lookup.name)[0] == "thermo"
+        if len(places) and not ((measured := _rests_on_data(lookup, places).all()) and chosen):
+            names, rows = by_fluid.setdefault(lookup.spelling, ([], []))
+            names.append(lookup.name + ("" if measured else " (predicted)"))
+            rows.append(points.rows[lookup.rows[places]])
+    if not by_fluid:
+        return []
+    message = (
+        f"Some properties of {listing(by_fluid)} come from the correlations in thermo, which are less certain than "
+        "CoolProp's reference equations. A column of your own values wins over both."
+    )
+    details = tuple(f"{fluid}: {listing(dict.fromkeys(names))}" for fluid, (names, _) in by_fluid.items())
+    affected = np.unique(np.concatenate([part for _, parts in by_fluid.values() for part in parts]))
+    return [Finding("property-estimated", message, tuple(affected.tolist()), details)]
+
+
+def _disagreement(points: Points, lookup: Lookup, places: Index) -> list[tuple[str, Index]]:
+    state = lookup.state
+    if not isinstance(state, Saturation) or lookup.name not in _COMPARABLE:
+        return []
+    if not (state.fluid.coolprop and state.fluid.cas):
+        return []
+    if len(places) > 2000:
+        # Both sources are smooth in temperature, so a scan shows whether any row needs a look.
+        scan = Saturation(
+            state.fluid, np.linspace(state.T[places].min(), state.T[places].max(), 200), PropertyOptions()
+        )
+        if not (
+            np.abs(scan.of("coolprop", lookup.name) / scan.of("thermo", lookup.name) - 1) > 0.9 * DISAGREEMENT
+        ).any():
+            return []
+    off = (state.of("coolprop", lookup.name) / state.of("thermo", lookup.name) - 1)[places]
+    apart = np.abs(off) > DISAGREEMENT
+    apart[apart] = _rests_on_data(lookup, places[apart])
+    if not apart.any():
+        return []
+    worst = np.argmax(np.where(apart, np.abs(off), 0))
+    T, rows = state.T[places[worst]], points.rows[lookup.rows[places[apart]]]
+    method = next(name for name, low, high, _ in thermo_methods(state.fluid, lookup.name) if low <= T <= high)
+    side = "above" if off[worst] > 0 else "below"
+    used = "thermo" if lookup.from_thermo[places[worst]] else "CoolProp"
+    text = (
+        f"{lookup.spelling} at {T - 273.15:.0f} °C: CoolProp's {lookup.name} is {100 * abs(off[worst]):.0f} % {side} "
+        f"thermo's {method}; {used} was used ({row_ranges(rows, 3)})."
+    )
+    return [(text, rows)]
+
+
+def property_findings(points: Points, names: Iterable[str]) -> list[Finding]:
+    found = lookups(points, names)
+    apart = [
+        (each, lookup.name, lookup.spelling)
+        for lookup, resolved in found
+        for each in _disagreement(points, lookup, _used(lookup, resolved))
+    ]
+    first = apart[0][1] if apart else ""
+    remedy = f"Choose with --property-source {first}=thermo or =coolprop, or give the property as a column."
+    if others := list(dict.fromkeys(spelling for _, _, spelling in apart))[1:]:
+        remedy = f"The two also differ for {listing(others)}. {remedy}"
+    instances = [instance for instance, _, _ in apart]
+    return _estimated(points, found) + grouped(
+        "property-disagreement", remedy, instances, [name for _, name, _ in apart]
+    )

@@ -1,0 +1,107 @@
+"""What a quantity is, and the one place where all of them are known."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from workbench.base.arrays import Array, Labels, Mask
+from workbench.fluids import PropertyOptions
+from workbench.formulas import names, parse_expression
+
+G_EARTH = 9.80665
+ATMOSPHERE = 101325.0
+
+# Each case, with the temperature at which it takes properties.
+CASES = {
+    "tube-outside": "saturation",
+    "finned-tube": "saturation",
+    "vertical": "saturation",
+    "tube-inside": "saturation",
+    "forced": "bulk",
+    "natural": "film",
+}
+CONDENSING = tuple(case for case, at in CASES.items() if at == "saturation")
+SINGLE_PHASE = ("forced", "natural")
+TEMPERATURES = ("saturation", "film", "bulk")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why some rows have no value. With `fatal`, a job that needs such a row stops with that message for it."""
+
+    reason: str
+    fatal: Callable[[int], str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a rule computed, and why it could not for some rows."""
+
+    values: Array | Labels
+    faults: tuple[tuple[Mask, Fault], ...] = ()
+    record: Any = None
+    """Whatever else the rule wants known later, such as the library that a property came from."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """One way to compute a quantity: the formula in `text`, or `compute(points, inputs)` with `text` as its words."""
+
+    text: str
+    cases: tuple[str | None, ...] | None = None
+    given: tuple[str, ...] = ()
+    """Inputs that count only as the user gave them. This keeps `q = h dT` and `h = q / dT` from forming a circle."""
+    needs: tuple[str, ...] = ()
+    compute: Callable[..., Outcome] | None = None
+    at: str | None = None
+    assumed: bool = False
+    """A default for a table that has no such column at all; it never fills a blank cell."""
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        return self.needs if self.compute else names(parse_expression(self.text))
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    name: str
+    title: str
+    unit: str
+    """In SI; `-` for a pure number, and empty for a label."""
+    kind: str
+    """`label`, `measured`, `property`, `group` or `derived`."""
+    rules: tuple[Rule, ...] = ()
+    """Tried in order, row by row, where the table gives no value."""
+    spellings: str = ""
+    """Other headers for it, between commas. One that ends in `?` counts only with a unit of the right kind."""
+    difference: bool = False
+    valid: tuple[float, float] = (0, math.inf)
+    """A row is unusable outside this range. Zero itself is unusable, but in a range with two finite ends."""
+    plausible: tuple[float, float] = (-math.inf, math.inf)
+    cases: tuple[str, ...] | None = None
+    """Where its name may not be taken for a constant: by default in every case."""
+
+
+REGISTRY: dict[str, Quantity] = {}
+
+
+def register(name: str, title: str, unit: str, kind: str, *rules: Rule | str, **details: Any) -> None:
+    as_rules = tuple(Rule(rule) if isinstance(rule, str) else rule for rule in rules)
+    REGISTRY[name] = Quantity(name, title, unit, kind, as_rules, **details)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The user's choices that decide what a name means."""
+
+    case: str | None = None
+    properties_at: str | None = None
+    properties: PropertyOptions = field(default_factory=PropertyOptions)
+    definitions: Mapping[str, Rule] = field(default_factory=dict)
+
+    def rules(self, name: str) -> list[Rule]:
+        rules = REGISTRY[name].rules if name in REGISTRY else ()
+        at = self.properties_at or CASES.get(self.case or "")
+        return [rule for rule in rules if self.case in (rule.cases or (self.case,)) and rule.at in (None, at)]

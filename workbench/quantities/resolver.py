@@ -1,0 +1,272 @@
+"""Works out each quantity row by row from the rules, and remembers why a row has none."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.base.arrays import Array, Index, Labels, Mask
+from workbench.base.errors import InputError, did_you_mean, listing
+from workbench.formulas import evaluate, parse_expression
+from workbench.quantities.given import blank
+from workbench.quantities.registry import CASES, REGISTRY, Fault, Outcome, Rule
+from workbench.tables import parse_unit
+
+if TYPE_CHECKING:
+    from workbench.quantities.points import Points
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A rule that gave some rows their value."""
+
+    rule: Rule
+    rows: Mask
+    inputs: tuple["Resolved", ...]
+    record: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Resolved:
+    name: str
+    values: Array | Labels
+    why: Index | None
+    """For each blank row, its fault's place in the resolver's list; 0 for the other rows."""
+    from_table: bool
+    steps: tuple[Step, ...]
+    touched: frozenset[str]
+    """Every name that could change it."""
+
+    def closure(self) -> list["Resolved"]:
+        """Itself and all that went into it, each once."""
+        found = {id(self): self}
+        for step in self.steps:
+            for each in step.inputs:
+                if id(each) not in found:
+                    found |= {id(part): part for part in each.closure()}
+        return list(found.values())
+
+    @property
+    def ingredients(self) -> set[str]:
+        """The given quantities that it is made of."""
+        return {each.name for each in self.closure() if each.from_table}
+
+
+class Resolver:
+    def __init__(self, points: "Points") -> None:
+        self._points = points
+        self._known: dict[tuple[str, bool], Resolved] = {}
+        self._can: dict[tuple[str, bool], bool] = {}
+        self._open: list[tuple[str, bool]] = []
+        self._faults = [Fault("")]
+        self.states: dict[Any, Any] = {}
+        """Where rules keep what several quantities share."""
+
+    def inherit(self, other: "Resolver", changed: set[str]) -> None:
+        self._faults = list(other._faults)
+        self._known = {key: each for key, each in other._known.items() if not each.touched & changed}
+
+    def is_physical(self, name: str) -> bool:
+        """Whether a name means the registry's quantity. Without a case, a bare column `x` is just numbers."""
+        points, given = self._points, self._points.given.get(name)
+        if name not in REGISTRY:
+            return False
+        if REGISTRY[name].cases and points.case not in (REGISTRY[name].cases or ()):
+            return given is None
+        if points.case or (given is None and name not in points.setup.definitions):
+            return True
+        if given is None or given.unit is None:
+            return "fluid" in points.given and given is not None
+        return given.unit.dimension == parse_unit(REGISTRY[name].unit or "-").dimension
+
+    def _rules(self, name: str, as_given: bool) -> list[Rule]:
+        setup, in_table = self._points.setup, name in self._points.given
+        if name in setup.definitions:
+            return [setup.definitions[name]]
+        if as_given or (in_table and not self.is_physical(name)):
+            return []
+        return [rule for rule in setup.rules(name) if not (rule.assumed and in_table)]
+
+    def _inputs(self, name: str, rule: Rule) -> list[tuple[str, bool]]:
+        return [(each, each in rule.given) for each in rule.inputs if each != name]
+
+    def _feeds(self, name: str, rule: Rule) -> bool:
+        own_column = name not in rule.inputs or name in self._points.given
+        return own_column and all(key not in self._open and self.can(*key) for key in self._inputs(name, rule))
+
+    def can(self, name: str, as_given: bool = False) -> bool:
+        key = (name, as_given)
+        if name in self._points.given and name not in self._points.setup.definitions:
+            return True
+        if key not in self._can:
+            self._open.append(key)
+            try:
+                possible = any(self._feeds(name, rule) for rule in self._rules(name, as_given))
+            finally:
+                self._open.pop()
+            if not possible and self._points.setup.definitions and self._open:
+                return False  # Perhaps only for want of something that is still being worked out.
+            self._can[key] = possible
+        return self._can[key]
+
+    def lacking(self, name: str, seen: tuple[str, ...] = ()) -> list[str]:
+        """What the user would have to give for `name` to be computed."""
+        if self.can(name):
+            return []
+        if name in seen:
+            circle = [each for each in seen[seen.index(name) :] if each in self._points.setup.definitions]
+            return [f"{each} (which is defined through itself)" for each in circle[:1]]
+        rules = self._rules(name, False)
+        if not rules or (name not in self._points.setup.definitions and REGISTRY[name].kind == "measured"):
+            others = [
+                [each for each in rule.inputs if each != "g" and not self.can(each)] for rule in rules if rule.given
+            ]
+            others = [[each for each in group if REGISTRY[each].kind in ("measured", "group")] for group in others]
+            ways = [" and ".join(group) for group in others if group]
+            ways += {"q": ["h and dT"], "T_wall": ["dT"]}.get(name, []) if rules else []
+            return [f"{name} (or {', or '.join(dict.fromkeys(ways))})" if ways else name]
+        lacks = [[lack for each in rule.inputs for lack in self.lacking(each, (*seen, name))] for rule in rules]
+        return list(dict.fromkeys(sorted(lacks, key=len)[0]))
+
+    def missing(self, name: str) -> str:
+        """Why a name has no value, and what to do."""
+        points = self._points
+        columns = (
+            f"The columns are "
+            f"{listing(dict.fromkeys(each.column or key for key, each in points.given.items()), most=30)}."
+        )
+        if name not in REGISTRY and name not in points.setup.definitions:
+            hint = did_you_mean(name, [*points.given, *points.setup.definitions, *REGISTRY])
+            return f"{points.origin}: there is no column or quantity {name}.{hint}\n{columns}"
+        if name in REGISTRY and REGISTRY[name].kind == "group" and not self._rules(name, False):
+            cases = dict.fromkeys(case for rule in REGISTRY[name].rules for case in rule.cases or () if case in CASES)
+            why = f"the case {points.case} does not define it" if points.case else "what it means depends on the case"
+            return (
+                f"{points.origin}: {name} is not a column, and {why}.\n"
+                f"Pass --case {listing(cases, 'or')}, or --define it."
+            )
+        lacking = self.lacking(name) or [name]
+        first = lacking[0].split()[0]
+        need = f"there is no {lacking[0]}" if first == name else f"{name} cannot be computed without {listing(lacking)}"
+        hint = "" if first in REGISTRY else did_you_mean(first, [*points.given, *REGISTRY])
+        return (
+            f"{points.origin}: {need}.{hint}\n{columns}\n"
+            f'Name the column with --column "{first}=HEADER", or give one value with --set "{first}=VALUE".'
+        )
+
+    def problem(self, name: str) -> str | None:
+        """The message that asking for this quantity would end in."""
+        try:
+            self.get(name)
+        except InputError as error:
+            return str(error)
+        return None
+
+    def get(self, name: str, as_given: bool = False) -> Resolved:
+        key = (name, as_given)
+        if key not in self._known:
+            if not self.can(*key):
+                raise InputError(self.missing(name))
+            self._open.append(key)
+            try:
+                self._known[key] = self._resolve(name, as_given)
+            finally:
+                self._open.pop()
+        return self._known[key]
+
+    def faults(self, name: str) -> list[tuple[Fault, Mask]]:
+        why = self.get(name).why
+        return [] if why is None else [(self._faults[code], why == code) for code in np.unique(why[why > 0]).tolist()]
+
+    def reasons(self, name: str) -> list[tuple[str, Mask]]:
+        """Why rows lack this quantity. A fault that should stop the job is raised."""
+        found = self.faults(name)
+        for fault, rows in found:
+            if fault.fatal:
+                raise InputError(fault.fatal(int(rows.argmax())))
+        return [(fault.reason, rows) for fault, rows in found]
+
+    def _blame(self, why: Index | None, rows: Mask, fault: Fault) -> Index | None:
+        if not rows.any():
+            return why
+        self._faults.append(fault)
+        return np.where(rows, len(self._faults) - 1, 0 if why is None else why)
+
+    def _column(self, name: str) -> Resolved:
+        given = self._points.given[name]
+        if given.problem:
+            raise InputError(given.problem)
+        why = self._blame(None, blank(given.values), Fault(f"{name} is empty"))
+        if given.unreadable is not None:
+            why = self._blame(why, given.unreadable.codes >= 0, Fault(f"{name} is not a number"))
+            for code, text in enumerate(given.unreadable.names[:20]):
+                why = self._blame(why, given.unreadable.codes == code, Fault(f'{name} is "{text[:40]}", not a number'))
+        return Resolved(name, given.values, why, True, (), frozenset([name]))
+
+    def _apply(self, name: str, rule: Rule) -> tuple[Outcome, Index | None, tuple[Resolved, ...]]:
+        inputs = tuple(
+            self._column(each) if each == name else self.get(each, each in rule.given) for each in rule.inputs
+        )
+        for each in inputs:
+            if isinstance(each.values, Labels) and each.name in REGISTRY and REGISTRY[each.name].kind != "label":
+                self._points.numbers(each.name)
+        values = {each.name: each.values for each in inputs}
+        if rule.compute:
+            with np.errstate(all="ignore"):
+                outcome = rule.compute(self._points, values)
+        elif len(inputs) == 1 and rule.text.strip() == inputs[0].name:
+            outcome = Outcome(inputs[0].values)
+        else:
+            outcome = Outcome(evaluate(parse_expression(rule.text), values) + np.zeros(len(self._points)))
+        gaps = blank(outcome.values)
+        why = self._blame(None, gaps, Fault(f"{name} = {rule.text} has no finite value"))
+        if why is not None:
+            for rows, fault in outcome.faults:
+                why = self._blame(why, rows & gaps, fault)
+            for each in inputs[::-1]:
+                if each.why is not None and why is not None:
+                    why = np.where(gaps & (each.why > 0), each.why, why)
+        return outcome, why, inputs
+
+    def _resolve(self, name: str, as_given: bool) -> Resolved:
+        points = self._points
+        rules = self._rules(name, as_given)
+        start = self._column(name) if name in points.given and name not in points.setup.definitions else None
+        values, why = (start.values, start.why) if start else (None, None)
+        steps, touched = [], {name}
+        for rule in rules:
+            if values is not None and (why is None or isinstance(values, Labels)):
+                break
+            touched |= set(rule.inputs)
+            if not self._feeds(name, rule):
+                continue
+            outcome, failed, inputs = self._apply(name, rule)
+            touched.update(*(each.touched for each in inputs))
+            filled = ~blank(outcome.values) if why is None else (why > 0) & ~blank(outcome.values)
+            if values is None or why is None:
+                values, why = outcome.values, failed
+            elif not isinstance(values, Labels) and not isinstance(outcome.values, Labels):
+                values, why = np.where(filled, outcome.values, values), np.where(filled, 0, why)
+                if failed is not None:
+                    fatal = np.array([fault.fatal is not None for fault in self._faults])
+                    why = np.where((why > 0) & fatal[failed], failed, why)
+                why = why if why.any() else None
+            if filled.any():
+                steps.append(Step(rule, filled, inputs, outcome.record))
+        if values is None:
+            raise InputError(f"--define: {name} is defined through itself.")
+        if not isinstance(values, Labels):
+            values, why = self._within_range(name, values, why)
+        return Resolved(name, values, why, start is not None, tuple(steps), frozenset(touched))
+
+    def _within_range(self, name: str, values: Array, why: Index | None) -> tuple[Array, Index | None]:
+        unusable = np.isinf(values)
+        computed = name not in self._points.given and name not in self._points.setup.definitions
+        if self.is_physical(name) and (self._points.case or computed):
+            low, high = REGISTRY[name].valid
+            outside = (values < low) | (values > high) if math.isfinite(high) else values <= low
+            words = f"outside {low:g} to {high:g}" if high < 1e9 else "negative" if high < math.inf else "not positive"
+            why = self._blame(why, outside & ~unusable, Fault(f"{name} is {words}"))
+            unusable |= outside
+        return (np.where(unusable, np.nan, values) if unusable.any() else values), why
