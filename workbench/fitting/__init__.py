@@ -1,0 +1,1 @@
+"""One engine for every model with named constants: solve, intervals, validation, findings."""

@@ -1,0 +1,203 @@
+"""The estimators beyond least squares. Each starts from the least-squares solution."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.base.arrays import Array
+from workbench.fitting.distributions import student
+from workbench.fitting.linear import factorise
+from workbench.fitting.problem import Problem, advance
+from workbench.fitting.solver import Solution, solve
+
+# The weight of a residual of z robust standard deviations; each is tuned to 95 % efficiency on normal errors.
+LOSSES: dict[str, Callable[[Array], Array]] = {
+    "huber": lambda z: 1.345 / np.maximum(np.abs(z), 1.345),
+    "cauchy": lambda z: 1 / (1 + (z / 2.385) ** 2),
+    "bisquare": lambda z: np.maximum(1 - (z / 4.685) ** 2, 0) ** 2,
+    "mad": lambda z: 1 / np.maximum(np.abs(z), 1e-5),
+}
+ESTIMATORS = ("least-squares", *LOSSES, "odr", "mixed")
+_MEDIAN_OF_NORMAL = 0.6744897501960817
+
+
+def _prior(problem: Problem) -> Array:
+    return np.ones(len(problem)) if problem.weights is None else problem.weights
+
+
+def robust_weights(problem: Problem, r: Array, scale: float) -> Array:
+    """The weights of one round of reweighted least squares."""
+    return _prior(problem) * LOSSES[problem.estimator](r / problem.spread / scale)
+
+
+def _reweighted(problem: Problem, solution: Solution) -> Solution:
+    for _ in range(30 if problem.estimator == "mad" else 300):
+        r = problem.residuals(solution.theta)
+        scale = float(np.median(np.abs(r / problem.spread))) / _MEDIAN_OF_NORMAL
+        if not scale > 1e-14 * (np.abs(problem.y).max() if problem.residual == "absolute" else 1):
+            return replace(solution, scale=max(scale, 1e-300))
+        weights = robust_weights(problem, r, scale)
+        solution = replace(
+            solve(replace(problem, weights=weights), solution.theta, warm=True), weights=weights, scale=scale
+        )
+        if (
+            not solution.converged
+            or np.abs((problem.residuals(solution.theta) - r) / problem.spread).max() < 1e-9 * scale
+        ):
+            return solution
+    return replace(solution, converged=problem.estimator == "mad")
+
+
+def _huber_covariance(problem: Problem, solution: Solution) -> Solution:
+    """Huber's first form (Robust Statistics, 1981, section 7.6)."""
+    state = factorise(problem, solution.theta, problem.logged)
+    if state is None or solution.weights is None:
+        return solution
+    z, loss = problem.residuals(solution.theta) / problem.spread / solution.scale, LOSSES[problem.estimator]
+    slope = ((z + 1e-6) * loss(z + 1e-6) - (z - 1e-6) * loss(z - 1e-6)) / 2e-6
+    rows, count = len(problem), len(state.kept)
+    correction = 1 + count / rows * slope.var() / slope.mean() ** 2
+    squares = np.sum(_prior(problem) * (z * loss(z) * problem.spread * solution.scale) ** 2)
+    return replace(
+        solution, covariance=correction**2 * squares / (rows - count) / slope.mean() ** 2 * state.unscaled_covariance
+    )
+
+
+def _least_absolute(problem: Problem, solution: Solution) -> Solution:
+    """Linear programmes on the linearised problem, each in its dual form, which has one equation for each constant."""
+    from scipy.optimize import linprog
+
+    solution = _reweighted(problem, solution)
+    theta, logged, weights = solution.theta, problem.multipliers, _prior(problem) * problem.spread
+
+    def total(each: Array) -> float:
+        return float(np.abs(problem.residuals(each)) @ weights)
+
+    settled = False
+    for _ in range(50):
+        pinned = (theta <= problem.low) | (theta >= problem.high)
+        state = factorise(problem, theta, logged, weights**2, skip=pinned)
+        size = np.abs(state.r).mean() if state else 0
+        if state is None or not len(state.kept) or size == 0:
+            settled = state is not None
+            break
+        dual = linprog(
+            state.r / size, A_eq=state.basis, b_eq=np.zeros(len(state.kept)), bounds=(-1, 1), method="highs-ipm"
+        )
+        if not dual.success:
+            break
+        step = -state.inverse @ dual.eqlin.marginals * size
+        trials = (
+            np.clip(advance(theta, step / 2**halving, logged), problem.low, problem.high) for halving in range(14)
+        )
+        better = next((trial for trial in trials if total(trial) < total(theta) * (1 - 1e-11)), None)
+        if better is None:
+            settled = True
+            break
+        theta = better
+    state = factorise(problem, theta, problem.logged)
+    if state is None:
+        return Solution(theta, False)
+    # The density of the errors at their median, with the bandwidth of Hall and Sheather (1988).
+    free = state.r[np.argsort(np.abs(state.r))[len(state.kept) :]]
+    width = min(0.5, len(problem) ** (-1 / 3) * student(np.inf, 0.95) ** (2 / 3) * (1.5 / (2 * np.pi)) ** (1 / 3))
+    sparsity = np.diff(np.quantile(free, [0.5 - width, 0.5 + width]))[0] / (2 * width) if len(free) else np.nan
+    return Solution(theta, settled, None, solution.scale, (sparsity / 2) ** 2 * state.unscaled_covariance)
+
+
+def sensitivities(problem: Problem, theta: Array) -> Array:
+    """For each uncertain input, the change in each residual for one standard uncertainty."""
+    steps = 1e-3 * np.eye(len(problem.shifts))
+    return np.array(
+        [(problem.moved(step).residuals(theta) - problem.moved(-step).residuals(theta)) / 2e-3 for step in steps]
+    )
+
+
+def _orthogonal(problem: Problem, solution: Solution) -> Solution:
+    """The unknowns beside the constants are each row's input errors, so an input on both sides moves both at once."""
+    import odrpack
+
+    theta, logged = solution.theta, problem.logged
+    state = factorise(problem, theta, logged)
+    if state is None:
+        return Solution(theta, False)
+    effect = sensitivities(problem, theta)
+    on_right = np.array([any(each.any() for each in shift.data.values()) for shift in problem.shifts])
+    total = np.sum(effect**2, axis=0)
+    # With no error of the left side's own the model must hold exactly: a tiny variance says so.
+    own = np.maximum(np.sum(effect[~on_right] ** 2, axis=0), 1e-8 * total)
+    counts = _prior(problem) * problem.spread**2
+    inner = replace(
+        problem, shifts=tuple(shift for shift, right in zip(problem.shifts, on_right, strict=True) if right)
+    )
+    if not inner.shifts:
+        return solution
+    # odrpack takes differences, and scales by the size of each unknown: so both kinds are made of order one.
+    basis = state.inverse * np.sqrt(max(state.cost, 1e-300) / len(problem))
+
+    def constants(beta: Array) -> Array:
+        return np.clip(advance(theta, basis @ (beta - 100), logged), problem.low, problem.high)
+
+    def residuals(errors: Array, beta: Array) -> Array:
+        return np.nan_to_num(inner.moved(np.atleast_2d(errors) - 100).residuals(constants(beta)), nan=1e100)
+
+    shape = (len(inner.shifts), len(problem))
+    squeeze = (lambda each: each[0]) if shape[0] == 1 else (lambda each: each)
+    found = odrpack.odr_fit(
+        residuals,
+        squeeze(np.full(shape, 100.0)),
+        np.zeros(len(problem)),
+        np.full(basis.shape[1], 100.0),
+        weight_x=squeeze(np.tile(counts, (shape[0], 1))),
+        weight_y=counts / own,
+        delta0=squeeze(-effect[on_right] * problem.residuals(theta) / total),
+        diff_scheme="central",
+        maxit=300,
+        sstol=1e-13,
+        partol=1e-13,
+    )
+    covariance = basis @ found.cov_beta @ basis.T * found.res_var
+    return Solution(constants(found.beta), found.info % 10 in (1, 2, 3) and found.info < 10_000, covariance=covariance)
+
+
+def _mixed(problem: Problem, solution: Solution) -> Solution:
+    """A random offset for each source, by REML; a nonlinear form is linearised anew until it settles."""
+    from statsmodels.regression.mixed_linear_model import MixedLM
+
+    theta, logged = solution.theta, problem.logged
+    for _ in range(30):
+        state = factorise(problem, theta, logged, skip=(theta <= problem.low) | (theta >= problem.high))
+        if state is None or state.cost == 0 or not len(state.kept):
+            return replace(solution, converged=state is not None)
+        size, root = np.sqrt(state.cost / len(problem)), np.sqrt(len(problem))
+        with warnings.catch_warnings():
+            # It warns whenever the sources turn out not to differ, which is a result and no fault.
+            warnings.simplefilter("ignore")
+            try:
+                found = MixedLM(-state.r / size, state.basis.T * root, problem.sources).fit(method=["bfgs", "powell"])
+                variances = np.asarray(found.cov_re)[0, 0], found.scale
+            except (np.linalg.LinAlgError, ValueError):
+                return Solution(theta, False)
+        back = state.inverse * size * root
+        theta = np.clip(advance(theta, back @ found.fe_params, logged), problem.low, problem.high)
+        if problem.is_direct or np.abs(found.fe_params).max() < 1e-5:
+            # The generalised least-squares covariance, which stays finite where the offsets' variance is zero.
+            sizes = np.bincount(np.asarray(problem.sources))
+            sums = np.array([np.bincount(np.asarray(problem.sources), row) for row in state.basis])
+            shrink = variances[0] / (variances[1] + sizes * variances[0])
+            inner = np.linalg.inv(np.eye(len(sums)) - (sums * shrink) @ sums.T) * variances[1] * size**2
+            between, within = np.sqrt(variances) * size
+            return Solution(
+                theta, True, covariance=state.inverse @ inner @ state.inverse.T, between=between, within=within
+            )
+    return Solution(theta, False)
+
+
+def estimate(problem: Problem, start: Array | None = None, seed: int = 0, warm: bool = False) -> Solution:
+    solution = solve(problem, start, seed, warm)
+    if problem.estimator == "least-squares" or not solution.converged or not problem.constants:
+        return solution
+    special = {"mad": _least_absolute, "odr": _orthogonal, "mixed": _mixed}.get(problem.estimator)
+    return special(problem, solution) if special else _huber_covariance(problem, _reweighted(problem, solution))

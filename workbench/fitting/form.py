@@ -1,0 +1,217 @@
+"""A formula on a table: which names are data and which are constants, and which rows it can be fitted to."""
+
+import difflib
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from workbench.base.arrays import Array, Mask
+from workbench.base.errors import InputError, did_you_mean, listing
+from workbench.base.options import Pairs, as_number, pairs
+from workbench.formulas import Equation, Node, evaluate, names, parse_equation, point_at, render, structure
+from workbench.formulas.tree import number, substitute, walk
+from workbench.quantities import REGISTRY, Points
+
+# Without a case these are as likely to be meant as constants.
+_GREEK = ("beta", "sigma", "mu", "rho")
+
+
+@dataclass(frozen=True)
+class Constraints:
+    fix: Mapping[str, float] = field(default_factory=dict)
+    start: Mapping[str, float] = field(default_factory=dict)
+    bound: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, fix: Pairs = None, start: Pairs = None, bound: Pairs = None) -> "Constraints":
+        found = cls(
+            {name: as_number(f"fix {name}", value) for name, value in pairs("fix", fix).items()},
+            {name: as_number(f"start {name}", value) for name, value in pairs("start", start).items()},
+            {name: _ends(name, value) for name, value in pairs("bound", bound).items()},
+        )
+        for option, values in (("fix", found.fix), ("start", found.start)):
+            for name in values.keys() & found.bound.keys():
+                if not found.bound[name][0] <= values[name] <= found.bound[name][1]:
+                    raise InputError(f"--{option} {name}={values[name]:g} lies outside its --bound.")
+        return found
+
+    @property
+    def names(self) -> dict[str, str]:
+        """Each constant that is named, with an option that names it."""
+        return {name: option for option in ("bound", "start", "fix") for name in getattr(self, option)}
+
+    def check(self, constants: Collection[str], of: str) -> None:
+        for name, option in self.names.items():
+            if name not in constants:
+                hint = did_you_mean(name, constants) or (f" It has {listing(constants)}." if constants else "")
+                raise InputError(f"--{option} {name}: there is no {name} in {of}.{hint}")
+
+
+def _ends(name: str, value: object) -> tuple[float, float]:
+    parts = value.split(":") if isinstance(value, str) else list(value) if isinstance(value, list | tuple) else []
+    if len(parts) != 2:
+        raise InputError(f"--bound {name}: write the two ends as {name}=-1:0, leaving out one that is open.")
+    open_ends = ("", "None", "inf", "-inf", "+inf")
+    low, high = (
+        end if str(part).strip() in open_ends else as_number(f"bound {name}", part)
+        for part, end in zip(parts, (-np.inf, np.inf), strict=True)
+    )
+    if not low < high:
+        raise InputError(f"--bound {name}: the lower end must come first. To hold it at one value, use --fix.")
+    return low, high
+
+
+@dataclass(frozen=True)
+class Form:
+    equation: Equation
+    constants: tuple[str, ...]
+    correlation: str | None = None
+    published: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """Those of the right side."""
+        return tuple(name for name in names(self.equation.right) if name not in self.constants)
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(names(self.equation.left) + self.variables))
+
+    def data(self, points: Points) -> dict[str, Array]:
+        return {name: points.numbers(name) for name in self.variables}
+
+    def measured(self, points: Points) -> Array:
+        left = self.equation.left
+        return np.asarray(evaluate(left, {name: points.numbers(name) for name in names(left)}))
+
+    def predicted(self, points: Points, values: Mapping[str, float]) -> Array:
+        return evaluate(self.equation.right, {**self.data(points), **values}) + np.zeros(len(points))
+
+    def with_values(self, values: Mapping[str, float]) -> Node:
+        return substitute(self.equation.right, {name: number(value) for name, value in values.items()})
+
+
+def _likely_meant(name: str, known: Collection[str]) -> str | None:
+    """`Raa` and `ra` are slips for `Ra`, while `Ra0`, `Ra_c` and `b1` are names in their own right."""
+    if len(name) < 2 or re.fullmatch(r"[A-Za-z]_?\d+|[A-Za-z]_\w+", name):
+        return None
+    plain = {each.replace("_", "").lower(): each for each in known if len(each) > 1}
+    key = name.replace("_", "").lower()
+    if key in plain:
+        return plain[key]
+    if len(name) < 3 or (re.search(r"\d$|_[a-z]+$", name) and not re.search(r"_.*_|^\w{5,}_", name)):
+        return None
+    close = difflib.get_close_matches(key, plain, 1, 0.8)
+    return plain[close[0]] if close else None
+
+
+def _is_data(name: str, points: Points, exponent_only: bool) -> bool:
+    given = points.given.get(name)
+    if name in points.setup.definitions or (given and given.column in (name, None)):
+        return True
+    if given:
+        return bool(points.case) or not exponent_only
+    if name not in REGISTRY:
+        return False
+    if (cases := REGISTRY[name].cases) is not None:
+        return points.case in cases or (len(name) > 1 and name in points)
+    return bool(points.case) or (len(name) > 1 and (name not in _GREEK or name in points))
+
+
+def read_form(text: str, points: Points, constraints: Constraints) -> Form:
+    """A name is a column first, then a quantity, and otherwise a constant; an option can make it a constant."""
+    equation = parse_equation(text)
+    left, right = names(equation.left), names(equation.right)
+    if not left:
+        raise InputError(f'The left side of "{text}" must hold what was measured: a column or a quantity.')
+    for name in left:
+        if name in constraints.names:
+            raise point_at(text, name, f"{name} is on the left side, which can hold no constant. Move it to the right.")
+        if name not in points:
+            raise InputError(points.resolver.missing(name))
+    constraints.check(right, "the formula")
+    raised = [node.children for node in walk(equation.right) if node.kind == "power"]
+    uses = [node.value for node in walk(equation.right) if node.kind == "name"]
+    in_exponents = [exponent.value for _, exponent in raised if exponent.kind == "name"]
+    constants = tuple(
+        name
+        for name in right
+        if name in constraints.names or not _is_data(name, points, uses.count(name) == in_exponents.count(name))
+    )
+    known = [
+        *points.given,
+        *points.setup.definitions,
+        *(name for name in REGISTRY if name in points or REGISTRY[name].kind == "group"),
+    ]
+    for name in constants:
+        if name in constraints.names:
+            continue
+        # A constant to a constant power means nothing, so such a name was meant as data.
+        is_base = any(
+            base.kind == "name"
+            and base.value == name
+            and set(names(exponent)) <= set(constants)
+            and uses.count(name) == 1
+            for base, exponent in raised
+        )
+        meant = _likely_meant(name, known)
+        if is_base and name in REGISTRY:
+            if name in points:
+                constants = tuple(each for each in constants if each != name)
+                continue
+            raise InputError(points.resolver.missing(name))
+        if meant or is_base:
+            hint = f" Did you mean {meant}?" if meant else did_you_mean(name, known)
+            columns = "" if hint else f" The columns are {listing(points.given, most=30)}."
+            error = point_at(text, name, f"{points.origin}: {name} is not a column or a quantity.{hint}{columns}")
+            raise InputError(f"{error}\nIf it is a constant to fit, pass --start {name}=1.")
+    form = Form(equation, constants)
+    for name in form.variables:
+        if name not in points:
+            as_constant = (
+                f"\nIf {name} is a constant to fit, pass --start {name}=1." if len(name) == 1 or name in _GREEK else ""
+            )
+            raise InputError(points.resolver.missing(name) + as_constant)
+    return form
+
+
+def unfit_rows(form: Form, points: Points, fixed: Mapping[str, float], residual: str) -> list[tuple[str, Mask]]:
+    """Rows in which the formula has no value, whatever the constants."""
+    right, free = form.with_values(fixed), [name for name in form.constants if name not in fixed]
+    data, y, left = form.data(points), form.measured(points), render(form.equation.left)
+    everywhere = np.zeros(len(points))
+    reasons = [(f"{left} has no finite value", ~np.isfinite(y))]
+    multipliers = structure.log_linear_multipliers(right, free)
+
+    def visit(node: Node) -> None:
+        if structure.depends(node, free):
+            for child in node.children:
+                visit(child)
+        elif node.children:
+            reasons.append((f"{render(node)} has no finite value", ~np.isfinite(evaluate(node, data) + everywhere)))
+
+    visit(right)
+    for base, _ in structure.powers(right, free):
+        if not structure.depends(base, free):
+            values = evaluate(base, data) + everywhere
+            zero_too = multipliers is not None and residual == "log"
+            reasons.append(
+                (
+                    f"{render(base)} is {'not positive' if zero_too else 'negative'}, so it has no fitted power",
+                    values <= 0 if zero_too else values < 0,
+                )
+            )
+    if residual != "absolute":
+        reasons.append(
+            (f"{left} is not positive, as log residuals need", y <= 0)
+            if residual == "log"
+            else (f"{left} is zero, so it has no relative residual", y == 0)
+        )
+    if multipliers is not None:
+        trial = evaluate(right, data | {name: float(name in multipliers) for name in free}) + everywhere
+        reasons.append(("the right side has no finite value", ~np.isfinite(trial)))
+        if residual == "log" and (np.mean(trial > 0) > 0.5 or not multipliers):
+            reasons.append(("the right side is not positive, as log residuals need", trial <= 0))
+    return reasons

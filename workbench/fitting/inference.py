@@ -1,0 +1,204 @@
+"""From a problem to constants with intervals and held-out predictions. Every kind of model comes through here."""
+
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from workbench.base.arrays import Array, Index, Labels, Mask
+from workbench.base.errors import InputError, choice
+from workbench.base.options import as_number, whole_number
+from workbench.fitting import intervals
+from workbench.fitting.estimators import estimate
+from workbench.fitting.intervals import Spread
+from workbench.fitting.linear import Factorised, factorise
+from workbench.fitting.problem import Problem
+from workbench.fitting.refits import Refits, folds
+from workbench.fitting.solver import Solution, at_bound
+
+METHODS = (
+    "auto",
+    "t",
+    "jackknife",
+    "cluster-jackknife",
+    "row-jackknife",
+    "profile",
+    "bootstrap",
+    "cluster-bootstrap",
+    "row-bootstrap",
+    "none",
+)
+FEW_SOURCES = 5
+FEW_SOURCES_METHOD = "wider-of-t-and-cluster-jackknife"
+_SCHEMES = {
+    "source": "leave-one-source-out",
+    "fluid": "leave-one-fluid-out",
+    "row": "leave-one-out",
+    "loo": "leave-one-out",
+}
+_MOST_ITERATED_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Settings:
+    intervals: str = "auto"
+    level: float = 0.95
+    validate: str = "auto"
+    seed: int = 0
+    samples: int = 2000
+
+    @classmethod
+    def of(cls, intervals: str | None, level: object, validate: object, seed: object, samples: object) -> "Settings":
+        """Checked, and with the usual other spellings understood."""
+        method = re.sub(r"^(bootstrap|jackknife)-(?:by-)?(\w+?)s?$", r"\2-\1", str(intervals or "auto"))
+        share = as_number("level", str(level).rstrip("% "))
+        share = share / 100 if 50 <= share < 100 else share
+        if not 0 < share < 1:
+            raise InputError(f"--level: {level} should lie between 0 and 1, such as 0.95.")
+        scheme = _SCHEMES.get(str(validate), str(validate or "auto"))
+        if count := re.fullmatch(r"(\d+)(?:-?fold)?|k-?fold", scheme):
+            scheme = f"{whole_number('validate', count[1] or 10, 2)}-fold"
+        elif scheme not in _SCHEMES.values():
+            choice("validate", scheme, ("auto", "source", "fluid", "k-fold", "5-fold", "row", "none"))
+        method = choice("intervals", method.replace("source-", "cluster-"), METHODS)
+        return cls(method, share, scheme, whole_number("seed", seed, 0, 2**53), whole_number("samples", samples, 20))
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    """A solved problem. Constants that only repeat others are `held`, and are no longer among the problem's."""
+
+    problem: Problem
+    solution: Solution
+    state: Factorised | None
+    settings: Settings
+    held: dict[str, float] = field(default_factory=dict)
+    entangled: tuple[tuple[str, ...], ...] = ()
+    fluids: Labels | None = None
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.solution.converged) and self.state is not None
+
+    @property
+    def values(self) -> dict[str, float]:
+        return dict(zip(self.problem.constants, self.solution.theta.tolist(), strict=True)) | self.held
+
+    @cached_property
+    def predicted(self) -> Array:
+        return np.array(self.problem.predict(self.solution.theta))
+
+    @cached_property
+    def at_bound(self) -> Mask:
+        return at_bound(self.problem, self.solution.theta)
+
+    def refits(self, units: Index | None) -> Refits:
+        assert self.state is not None
+        return Refits(self.problem, self.solution, self.state, units)
+
+    @cached_property
+    def without_each_source(self) -> Array:
+        return self.refits(self.problem.sources).leave_out()
+
+    @cached_property
+    def method(self) -> str:
+        method, problem = self.settings.intervals, self.problem
+        sources = problem.source_count
+        if method.startswith("cluster") and sources < 2:
+            raise InputError(f"--intervals {method} needs two or more sources. Name their column with --by.")
+        if method == "profile" and (
+            problem.estimator != "least-squares" or (problem.weights is not None and not problem.shifts)
+        ):
+            raise InputError("--intervals profile is for least squares, unweighted or weighted by uncertainties.")
+        if method in ("jackknife", "bootstrap"):
+            return f"{'cluster' if sources > 1 else 'row'}-{method}"
+        if method != "auto":
+            return method
+        if 1 < sources < FEW_SOURCES:
+            return FEW_SOURCES_METHOD
+        # A jackknife cannot follow the jumps of a median, unless each source is large.
+        if problem.estimator == "mad" and len(problem) <= _MOST_ITERATED_ROWS:
+            return "cluster-bootstrap" if sources > 1 else "row-bootstrap"
+        return "cluster-jackknife" if sources > 1 else "t"
+
+    @cached_property
+    def spread(self) -> Spread | None:
+        method, problem, theta, level = self.method, self.problem, self.solution.theta, self.settings.level
+        if method == "none" or not self.converged or not problem.constants or self.state is None:
+            return None
+        plain = intervals.student_t(problem, self.solution, self.state, level)
+        units, dof = problem.source_count, problem.source_count - 1.0
+        if method.startswith("row"):
+            units, dof = len(problem), len(problem) - len(theta)
+        if method in ("t", "profile"):
+            found = plain if method == "t" else intervals.profile(problem, theta, plain, level)
+        elif method.endswith("bootstrap"):
+            refits = self.refits(None if method.startswith("row") else problem.sources)
+            drawn = refits.bootstrap(self.settings.samples, self.settings.seed)
+            found = intervals.percentiles(method, problem, theta, drawn, units, dof, level)
+        elif method == "row-jackknife":
+            quick = problem.is_direct and problem.estimator == "least-squares"
+            blocks = (
+                None if quick or len(problem) <= _MOST_ITERATED_ROWS else folds(len(problem), 200, self.settings.seed)
+            )
+            found = intervals.jackknife(
+                method, problem, theta, self.refits(blocks).leave_out(), dof if blocks is None else 199, level
+            )
+        else:
+            found = intervals.jackknife(method, problem, theta, self.without_each_source, dof, level)
+        # Refits that all stop at a bound would claim an interval of no width.
+        doubtful = (
+            np.ones(len(theta), dtype=bool) if method == FEW_SOURCES_METHOD else self.at_bound & (method != "profile")
+        )
+        found = intervals.widened(found, plain, theta, doubtful) if doubtful.any() else found
+        return replace(found, low=np.maximum(found.low, problem.low), high=np.minimum(found.high, problem.high))
+
+    def _held_out(self, scheme: str) -> Array:
+        problem = self.problem
+        if scheme == "leave-one-source-out":
+            if problem.sources is None or problem.source_count < 2:
+                raise InputError("--validate source needs two or more sources. Name their column with --by.")
+            return problem.predict_each(self.without_each_source, problem.sources)
+        if scheme == "leave-one-fluid-out":
+            if self.fluids is None or len(self.fluids.names) < 2 or (self.fluids.codes < 0).any():
+                raise InputError("--validate fluid needs a fluid in every row, and two or more of them.")
+            units = self.fluids.codes
+        else:
+            count = len(problem) if scheme == "leave-one-out" else int(scheme.split("-")[0])
+            units = folds(len(problem), count, self.settings.seed)
+        return problem.predict_each(self.refits(units).leave_out(), units)
+
+    @cached_property
+    def validation(self) -> tuple[str | None, Array | None]:
+        """The scheme, and each row's prediction by a fit that did not see it: NaN where the rest cannot make one."""
+        scheme = self.settings.validate
+        if scheme == "none" or not self.converged:
+            return None, None
+        if scheme == "auto" and self.problem.source_count > 1:
+            held_out = self._held_out("leave-one-source-out")
+            if np.isfinite(held_out).any():
+                return "leave-one-source-out", held_out
+        if scheme == "auto":
+            scheme = "10-fold" if len(self.problem) > 10 else "leave-one-out"
+        return scheme, self._held_out(scheme)
+
+
+def infer(problem: Problem, start: Array | None, settings: Settings, fluids: Labels | None = None) -> Inference:
+    solution = estimate(problem, start, settings.seed)
+    state = factorise(problem, solution.theta, problem.logged, solution.weights)
+    if state is None or not state.entangled or not solution.converged:
+        return Inference(problem, solution, state, settings, fluids=fluids)
+    entangled = tuple(tuple(problem.constants[place] for place in group) for group in state.entangled)
+    held = {problem.constants[group[0]]: float(solution.theta[group[0]]) for group in state.entangled}
+    rest = problem.holding(held)
+    solution = estimate(rest, solution.theta[state.kept], settings.seed, warm=True)
+    return Inference(
+        rest,
+        solution,
+        factorise(rest, solution.theta, rest.logged, solution.weights),
+        settings,
+        held,
+        entangled,
+        fluids,
+    )

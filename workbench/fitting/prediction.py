@@ -1,0 +1,211 @@
+"""A fit applied to other points, with the interval that a measurement at a new rig should fall in."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from workbench.base.arrays import Array, Index
+from workbench.base.errors import InputError, row_ranges
+from workbench.base.results import Finding, Result, Rows, grouped
+from workbench.fitting.deviations import Deviations, deviations, percent
+from workbench.fitting.distributions import student
+from workbench.fitting.form import Form
+from workbench.fitting.saved import SavedFit
+from workbench.formulas import differentiate, names, parse_expression, render
+from workbench.quantities import About, Points, Sheet, describe, findings_on, load
+from workbench.quantities.binding import find_column
+from workbench.quantities.flux import at_flux, first_guess, needs_solving
+from workbench.quantities.groups import sheet
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Prediction(Result):
+    command = "predict"
+
+    model: str
+    """The formula, or the correlation's name."""
+    left: str
+    variables: tuple[str, ...]
+    level: float | None
+    points: Sheet
+    errors: Deviations | None
+    """Where the points hold the measured value too."""
+    rows: Rows
+    about: About
+
+    @property
+    def predicted(self) -> Array:
+        return self.points["predicted"]
+
+    @property
+    def low(self) -> Array:
+        return self.points["low"]
+
+    @property
+    def high(self) -> Array:
+        return self.points["high"]
+
+
+def band(
+    model: SavedFit, form: Form, data: Mapping[str, Array], level: float, new_rig: bool = True
+) -> tuple[Array, Array, Array]:
+    """The prediction with its interval: for a measurement at a new rig, or else for the curve itself."""
+    value, slopes = differentiate(form.equation.right, {**data, **model.constants}, model.free)
+    value = value + np.zeros(len(next(iter(data.values()), [0])))
+    with np.errstate(all="ignore"):
+        size = 1.0 if model.residual == "absolute" else np.abs(value)
+        gradient = np.array(
+            [
+                slopes[name] * (model.constants[name] if logged else 1) / size + 0 * value
+                for name, logged in zip(model.free, model.logarithmic, strict=True)
+            ]
+        ).reshape(len(model.free), len(value))
+        covariance = np.reshape(model.covariance, (len(model.free),) * 2)
+        of_curve = np.maximum(np.einsum("in,in->n", gradient, covariance @ gradient), 0)
+        of_rig = model.scatter**2 if new_rig else 0 * model.scatter
+        # Each part with the t of its own degrees of freedom, as Cochran and Cox combine them.
+        half = np.sqrt(student(model.dof, level) ** 2 * of_curve + student(model.scatter_dof, level) ** 2 * of_rig)
+        if model.residual == "log":
+            return value, value * np.exp(-half), value * np.exp(half)
+        if model.residual == "absolute":
+            return value, value - half, value + half
+        ends = value / (1 + half), value / np.where(half < 1, 1 - half, 0 * half)
+    return value, np.minimum(*ends), np.maximum(*ends)
+
+
+def outside(points: Points, ranges: Mapping[str, tuple[float, float]], words: str) -> list[tuple[str, Index]]:
+    """A line for each quantity that leaves its range, with those rows."""
+    found = []
+    for name, (low, high) in ranges.items():
+        values = points.numbers(name)
+        beyond = (values < low - 1e-6 * abs(low)) | (values > high + 1e-6 * abs(high))
+        if beyond.any():
+            ends = dict.fromkeys(f"{each:.4g}" for each in (values[beyond].min(), values[beyond].max()))
+            rows = points.rows[beyond]
+            found.append(
+                (
+                    f"{name} is {' to '.join(ends)} in {row_ranges(rows, 3)}, outside {words} {low:.4g} to {high:.4g}.",
+                    rows,
+                )
+            )
+    return found
+
+
+def coefficient_per_left(form: Form, points: Points) -> Array | None:
+    """What turns a predicted `Nu` into `h`."""
+    if render(form.equation.left) != "Nu" or not points.case:
+        return None
+    unit = points.changed({"h": np.ones(len(points))}, dropped=("Nu",))
+    return 1 / unit.numbers("Nu") if "Nu" in unit and not unit.resolver.problem("Nu") else None
+
+
+def solved_points(form: Form, points: Points, predict: Callable[[Points], Array]) -> Points:
+    """The points at the `dT` where the prediction carries the given `q`."""
+    with np.errstate(all="ignore"):
+        return at_flux(points, lambda each: predict(each) / form.measured(each))
+
+
+def prepared(form: Form, points: Points, values: Mapping[str, float]) -> tuple[Points, bool]:
+    """The rows that a form can be evaluated on, and whether their `dT` had to be solved for."""
+    if not (needs_solving(points, form.quantities) and not all(name in points for name in form.variables)):
+        return points.usable(form.variables), False
+    solved = solved_points(
+        form, first_guess(points.usable(["q"])).usable(form.quantities), lambda each: form.predicted(each, values)
+    )
+    solved = solved.without([("no dT lets the model carry this q", np.isnan(solved.numbers("dT")))])
+    return replace(solved, notes=(*solved.notes, "Only q is known, so dT and h were solved for, row by row.")), True
+
+
+def assemble(
+    form: Form,
+    points: Points,
+    used: Points,
+    solved: bool,
+    ends: tuple[Array, Array, Array],
+    level: float | None,
+    findings: list[Finding],
+) -> Prediction:
+    left, columns = render(form.equation.left), dict(zip(("predicted", "low", "high"), ends, strict=True))
+    measurable = not solved and all(
+        name in used and not used.resolver.problem(name) for name in names(form.equation.left)
+    )
+    shown = form.quantities if measurable else form.variables
+    table = sheet(used, shown).adding(columns, used.unit(left))
+    errors = None
+    if (factor := coefficient_per_left(form, used)) is not None:
+        table = table.adding({f"h_{name}": values * factor for name, values in columns.items()}, "W/(m2 K)")
+    if measurable and np.isfinite(measured := form.measured(used)).any():
+        errors = deviations(ends[0], measured)
+        table = table.adding({"measured": measured}, used.unit(left)).adding(
+            {"deviation": percent(ends[0], measured)}, "%"
+        )
+    return Prediction(
+        model=form.correlation or form.equation.text,
+        left=left,
+        variables=form.variables,
+        level=level,
+        points=table,
+        errors=errors,
+        rows=used.account,
+        about=describe(used, shown),
+        findings=(*findings, *findings_on(points, used, shown)),
+    )
+
+
+def finite_rows(form: Form, points: Points, values: Mapping[str, float]) -> Points:
+    return points.without([("the model has no finite value here", ~np.isfinite(form.predicted(points, values)))])
+
+
+def set_up(model: SavedFit, points: Points) -> Points:
+    """The points with the fit's case and definitions, unless they have their own. A column of that name comes first."""
+    own, options = points.options, {name: value for name, value in model.options.items() if name not in points.options}
+    if "case" in own and model.options.get("case") not in (None, own["case"]):
+        raise InputError(
+            f"The fit has the case {model.options['case']}, so its groups do not mean the same in {own['case']}."
+        )
+    stated = {*own.get("define", ()), *own.get("set", ()), *own.get("column", ())}
+    options["column"] = {
+        name: text
+        for name, text in model.options.get("column", {}).items()
+        if name not in stated and points.tables and all(find_column(table, str(text)) for table in points.tables)
+    }
+    options["define"] = {
+        name: text
+        for name, text in model.options.get("define", {}).items()
+        if name not in stated and (name not in points.given or name in names(parse_expression(text)))
+    }
+    return load(points, **{name: value for name, value in options.items() if value})
+
+
+def _end_of_band(model: SavedFit, form: Form, level: float, end: int, points: Points) -> Array:
+    return band(model, form, form.data(points), level)[end]
+
+
+def predict(model: SavedFit, form: Form, points: Points, level: float | None = None) -> Prediction:
+    if not model.converged:
+        raise InputError(f'The fit of "{model.formula}" did not converge, so it predicts nothing.')
+    level = level or model.level
+    used, solved = prepared(form, points, model.constants)
+    used = finite_rows(form, used, model.constants)
+    for name in form.variables:
+        if (theirs := model.units.get(name)) and (ours := used.unit(name)) and theirs != ours:
+            raise InputError(f"{used.place(name)}: the fit had {name} in {theirs}, and here it is in {ours}.")
+    ends = (
+        band(model, form, form.data(used), level)
+        if form.variables
+        else tuple(np.repeat(each, len(used)) for each in band(model, form, {}, level))
+    )
+    if solved:
+        # At a given q a lower h means a larger dT, which lowers h again.
+        edges = [solved_points(form, used, partial(_end_of_band, model, form, level, end)) for end in (1, 2)]
+        ends = (ends[0], form.measured(edges[0]), form.measured(edges[1]))
+    lines = outside(used, model.ranges, "the fitted")
+    findings = grouped(
+        "extrapolation",
+        "The interval assumes that the form still holds there.",
+        lines,
+        (text.split()[0] for text, _ in lines),
+    )
+    return assemble(form, points, used, solved, (ends[0], ends[1], ends[2]), level, findings)

@@ -1,0 +1,177 @@
+"""A model, its data and what is to be minimised: all that the numerical code knows of a fit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from workbench.base.arrays import Array, Index, Mask
+from workbench.formulas import Node, differentiate, evaluate, structure
+from workbench.formulas.tree import number, rewrite, substitute, walk
+
+RESIDUALS = ("log", "relative", "absolute")
+
+
+def residual_of(kind: str, predicted: Any, measured: Any) -> Any:
+    with np.errstate(all="ignore"):
+        if kind == "log":
+            return np.log(predicted / measured)
+        return (predicted - measured) / (np.abs(measured) if kind == "relative" else 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Shift:
+    """How both sides' data move when one uncertain input is off by its standard uncertainty."""
+
+    data: Mapping[str, Array]
+    y: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`theta` holds the constants in the last axis. With more axes before it, many fits are evaluated at once."""
+
+    right: Node
+    constants: tuple[str, ...]
+    data: Mapping[str, Array]
+    y: Array
+    residual: str = "absolute"
+    weights: Array | None = None
+    sources: Index | None = None
+    """For each row its source, numbered from 0."""
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    estimator: str = "least-squares"
+    shifts: tuple[Shift, ...] = ()
+    spread: Array | float = 1.0
+    """Each residual's standard uncertainty, where the weights come from those. Robust losses judge a row by it."""
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    @cached_property
+    def low(self) -> Array:
+        return np.array([self.bounds.get(name, (-np.inf, np.inf))[0] for name in self.constants], dtype=float)
+
+    @cached_property
+    def high(self) -> Array:
+        return np.array([self.bounds.get(name, (-np.inf, np.inf))[1] for name in self.constants], dtype=float)
+
+    @cached_property
+    def multipliers(self) -> Mask:
+        found = structure.multipliers(self.right, self.constants)
+        return np.array([name in found for name in self.constants], dtype=bool)
+
+    @cached_property
+    def logged(self) -> Mask:
+        """The constants whose intervals are taken in logarithms."""
+        return self.multipliers & (self.residual == "log")
+
+    @cached_property
+    def is_direct(self) -> bool:
+        """Whether the residuals are linear in the constants, or in the logarithms of the `logged` ones."""
+        if self.residual != "log":
+            return structure.is_linear(self.right, self.constants)
+        if structure.log_linear_multipliers(self.right, self.constants) is None:
+            return False
+        return bool((self.predict(1.0 * self.multipliers) > 0).all() and (self.high[self.multipliers] > 0).all())
+
+    @cached_property
+    def is_smooth(self) -> bool:
+        return not any(
+            (node.function or node.value in ("min", "max", "abs"))
+            and node.children
+            and structure.depends(node, self.constants)
+            for node in walk(self.right)
+        )
+
+    @cached_property
+    def source_count(self) -> int:
+        return 0 if self.sources is None else int(self.sources.max()) + 1
+
+    @cached_property
+    def _folded(self) -> tuple[Node, dict[str, Any]]:
+        """The parts that hold no constant are computed once."""
+        data = dict(self.data)
+
+        def fold(node: Node) -> Node | None:
+            if not node.children or structure.depends(node, self.constants):
+                return None
+            data[f"#{len(data)}"] = evaluate(node, self.data)
+            return Node("name", f"#{len(data) - 1}")
+
+        return rewrite(self.right, fold), data
+
+    def _values(self, theta: Array) -> dict[str, Any]:
+        return self._folded[1] | {name: theta[..., place, None] for place, name in enumerate(self.constants)}
+
+    def predict(self, theta: Array) -> Array:
+        return np.broadcast_to(evaluate(self._folded[0], self._values(theta)), (*theta.shape[:-1], len(self)))
+
+    def predict_each(self, thetas: Array, which: Index) -> Array:
+        """Each row with its own constants, `thetas[which]`."""
+        own = {name: thetas[:, place][which] for place, name in enumerate(self.constants)}
+        return np.broadcast_to(evaluate(self._folded[0], self._folded[1] | own), len(self))
+
+    def residuals(self, theta: Array) -> Array:
+        return np.asarray(residual_of(self.residual, self.predict(theta), self.y))
+
+    def linearise(self, theta: Array, logged: Mask | None = None) -> tuple[Array, Array]:
+        """The residuals, and a row of derivatives for each constant: by its logarithm, where `logged`."""
+        value, slopes = differentiate(self._folded[0], self._values(theta), self.constants)
+        value = np.broadcast_to(value, (*theta.shape[:-1], len(self)))
+        jacobian = np.empty((*theta.shape, len(self)))
+        with np.errstate(all="ignore"):
+            outer = 1 / value if self.residual == "log" else 1 / np.abs(self.y) if self.residual == "relative" else 1.0
+            for place, name in enumerate(self.constants):
+                np.multiply(slopes.get(name, 0.0), outer, out=jacobian[..., place, :])
+                if logged is not None and logged[place]:
+                    jacobian[..., place, :] *= theta[..., place, None]
+        return residual_of(self.residual, value, self.y), jacobian
+
+    def cost(self, theta: Array) -> float:
+        with np.errstate(all="ignore"):
+            squares = self.residuals(theta) ** 2
+            total = float(squares.sum() if self.weights is None else squares @ self.weights)
+        return total if np.isfinite(total) else np.inf
+
+    def take(self, rows: Index | Mask) -> "Problem":
+        return replace(
+            self,
+            data={name: values[rows] for name, values in self.data.items()},
+            y=self.y[rows],
+            spread=self.spread[rows] if isinstance(self.spread, np.ndarray) else self.spread,
+            weights=None if self.weights is None else self.weights[rows],
+            sources=None if self.sources is None else np.unique(self.sources[rows], return_inverse=True)[1],
+            shifts=tuple(
+                Shift({name: each[rows] for name, each in shift.data.items()}, shift.y[rows]) for shift in self.shifts
+            ),
+        )
+
+    def holding(self, values: Mapping[str, float]) -> "Problem":
+        """The same problem with some constants fixed."""
+        if not values:
+            return self
+        right = substitute(self.right, {name: number(float(value)) for name, value in values.items()})
+        return replace(self, right=right, constants=tuple(name for name in self.constants if name not in values))
+
+    def moved(self, errors: Sequence[Any] | Array) -> "Problem":
+        """The data as they would be with each uncertain input off by so many standard uncertainties."""
+        data, y = dict(self.data), self.y
+        for error, shift in zip(errors, self.shifts, strict=True):
+            data |= {name: data[name] + error * each for name, each in shift.data.items()}
+            y = y + error * shift.y
+        return replace(self, data=data, y=y)
+
+
+def advance(theta: Array, step: Array, logged: Mask) -> Array:
+    """`theta` after a step that is in logarithms where `logged`."""
+    with np.errstate(all="ignore"):
+        return np.where(logged, theta * np.exp(step), theta + step)
+
+
+def distance(theta: Array, origin: Array, logged: Mask) -> Array:
+    """The step that `advance` takes from `origin` to `theta`."""
+    with np.errstate(all="ignore"):
+        return np.where(logged, np.log(theta / origin), theta - origin)

@@ -1,0 +1,135 @@
+"""All that a prediction needs from a fit. It is the `model` object of a fit's JSON file."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.base.errors import InputError
+from workbench.fitting.form import Form
+from workbench.fitting.inference import Inference
+from workbench.fitting.problem import RESIDUALS
+from workbench.formulas import parse_equation
+from workbench.quantities import Points
+
+FORMAT = 1
+_KEPT_OPTIONS = ("case", "define", "column", "properties_at", "property_source", "exact_properties")
+
+
+@dataclass(frozen=True)
+class SavedFit:
+    formula: str
+    correlation: str | None
+    converged: bool
+    constants: Mapping[str, float]
+    free: list[str]
+    logarithmic: list[bool]
+    covariance: list[list[float]]
+    """Of the `free` constants, in logarithms where `logarithmic`."""
+    dof: float
+    residual: str
+    scatter: float
+    """The standard deviation of a residual at a new rig."""
+    scatter_dof: float
+    level: float
+    ranges: Mapping[str, tuple[float, float]]
+    units: Mapping[str, str]
+    options: Mapping[str, Any]
+    """What gave the names their meaning: the case, the user's definitions, the property sources."""
+    data_hash: str
+    seed: int
+    versions: Mapping[str, str]
+
+    @property
+    def form(self) -> Form:
+        return Form(parse_equation(self.formula), tuple(self.constants))
+
+
+def new_rig_scatter(inference: Inference) -> tuple[float, float, float, float]:
+    """The residuals' standard deviation at a new rig, its degrees of freedom, and its parts between and within rigs."""
+    problem = inference.problem
+    r, rows, count = problem.residuals(inference.solution.theta), len(problem), len(problem.constants)
+    if problem.sources is None or problem.source_count < 2:
+        return float(np.sqrt(r @ r / (rows - count))), rows - count, np.nan, np.nan
+    sizes = np.bincount(problem.sources)
+    means = np.bincount(problem.sources, r) / sizes
+    inner_dof = rows - len(sizes)
+    within = float(np.sum((r - means[problem.sources]) ** 2)) / inner_dof if inner_dof else 0.0
+    # A source's mean holds its offset and a share of the scatter within; the other share is added to it.
+    of_means, rest = float(means @ means) / (len(sizes) - 1), within * (1 - float(np.mean(1 / sizes)))
+    dof = (of_means + rest) ** 2 / max(of_means**2 / (len(sizes) - 1) + rest**2 / max(inner_dof, 1), 1e-300)
+    between = np.sqrt(max(of_means + rest - within, 0))
+    return float(np.sqrt(of_means + rest)), float(np.clip(dof, 1, rows - count)), float(between), float(np.sqrt(within))
+
+
+def saved(
+    form: Form, fixed: Mapping[str, float], inference: Inference, points: Points, versions: Mapping[str, str]
+) -> SavedFit:
+    problem, spread = inference.problem, inference.spread
+    digest = hashlib.sha256()
+    for column in (problem.y, *problem.data.values()):
+        # Single precision, so that the last digits of another machine's arithmetic do not change it.
+        with np.errstate(over="ignore"):
+            digest.update(column.astype("<f4").tobytes())
+    with np.errstate(all="ignore"):
+        scatter, scatter_dof, _, _ = new_rig_scatter(inference)
+    values = inference.values | dict(fixed)
+    return SavedFit(
+        form.equation.text,
+        form.correlation,
+        inference.converged,
+        {name: values[name] for name in form.constants},
+        list(problem.constants) if spread else [],
+        spread.logged.tolist() if spread else [],
+        spread.covariance.tolist() if spread else [],
+        float(spread.dof) if spread else scatter_dof,
+        problem.residual,
+        scatter if spread or not problem.constants else np.nan,
+        float(scatter_dof),
+        inference.settings.level,
+        {name: (float(each.min()), float(each.max())) for name, each in problem.data.items()},
+        {name: points.unit(name) for name in form.quantities},
+        {name: points.options[name] for name in _KEPT_OPTIONS if name in points.options},
+        f"sha256:{digest.hexdigest()}",
+        inference.settings.seed,
+        versions,
+    )
+
+
+def read_saved(path: str | os.PathLike[str]) -> SavedFit:
+    remedy = "Save one with: workbench fit FILE FORMULA --out fit.json"
+    try:
+        whole = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. {remedy}") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{path}: this is not a fit's JSON file. {remedy}") from None
+    if not isinstance(whole, dict) or whole.get("command") != "fit" or not isinstance(whole.get("model"), dict):
+        raise InputError(f"{path}: this JSON file holds no fit. {remedy}")
+    if whole.get("format") != FORMAT:
+        raise InputError(
+            f"{path}: it has format {whole.get('format')}, and this version reads format {FORMAT}. "
+            f"Upgrade the workbench."
+        )
+
+    def numbers(value: Any) -> Any:
+        return np.array(value, dtype=float).tolist()
+
+    try:
+        model = {each.name: whole["model"][each.name] for each in fields(SavedFit)}
+        model |= {name: numbers(model[name]) for name in ("covariance", "dof", "scatter", "scatter_dof", "level")}
+        model["constants"] = {name: numbers(value) for name, value in model["constants"].items()}
+        model["ranges"] = {name: (float(low), float(high)) for name, (low, high) in model["ranges"].items()}
+        model["options"] = {name: value for name, value in model["options"].items() if name in _KEPT_OPTIONS}
+        count = len(model["free"])
+        sound = np.size(model["covariance"]) == count**2 and len(model["logarithmic"]) == count
+        if not (sound and set(model["free"]) <= set(model["constants"]) and model["residual"] in RESIDUALS):
+            raise ValueError("its parts do not agree")
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{path}: the saved fit is damaged ({error}). {remedy}") from None
+    return SavedFit(**model)
