@@ -1,0 +1,58 @@
+"""What every command does around its own work: check the keywords, note the call, write the outputs."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, ParamSpec, TypeVar
+
+from workbench.base.errors import InputError, did_you_mean
+from workbench.base.parallel import workers
+from workbench.base.results import Result
+from workbench.base.vocabulary import COMMANDS
+from workbench.quantities import Points
+from workbench.quantities.loading import combined
+from workbench.reporting import check_destinations, save
+
+P = ParamSpec("P")
+R = TypeVar("R", bound=Result)
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {}
+
+
+def _as_typed(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The call as a study file would hold it. Points stand for the file and options that they were loaded with."""
+    call = {name: value for name, value in arguments.items() if value is not None and value is not False}
+    source = call.pop("file", None)
+    if isinstance(source, Points):
+        call = combined(source.options, call)
+        source = [table.reading.origin for table in source.tables if table.reading.kind != "dataframe"]
+    paths = source if isinstance(source, list | tuple) else [source]
+    if paths and all(isinstance(path, str | os.PathLike) for path in paths):
+        call = {"file": os.fspath(paths[0]) if len(paths) == 1 else [os.fspath(path) for path in paths], **call}
+    return {name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in call.items()}
+
+
+def written(result: R, out: Any) -> R:
+    return replace(result, written=tuple(map(str, save(result, out)))) if out else result
+
+
+def command(function: Callable[P, R]) -> Callable[P, R]:
+    name, signature = function.__name__, inspect.signature(function)
+
+    @functools.wraps(function)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> R:
+        for key in kwargs.keys() - set(COMMANDS[name].keys):
+            raise InputError(f'{name} has no option "{key}".{did_you_mean(key, COMMANDS[name].keys)}')
+        out: Any = kwargs.pop("out", None)
+        jobs: Any = kwargs.pop("jobs", None)
+        bound = signature.bind(*args, **kwargs).arguments
+        call = _as_typed({key: value for key, value in bound.items() if key != "options"} | bound.get("options", {}))
+        check_destinations(out, name, call)
+        with workers(jobs):
+            result = replace(function(*args, **kwargs), call=call)
+        return written(result, out)
+
+    FUNCTIONS[name] = wrapper
+    return wrapper

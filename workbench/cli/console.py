@@ -1,0 +1,54 @@
+"""Standard output and error: colour, progress, and leaving quietly."""
+
+import contextlib
+import os
+import shutil
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+_PATIENCE = 1.0
+"""Seconds of work before a progress bar appears."""
+
+
+@contextlib.contextmanager
+def guarded() -> Iterator[None]:
+    """A code page that lacks a character, or a reader that has gone, is no reason for a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        yield
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def write(text: str) -> None:
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes again at exit, and would complain then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def has_colour() -> bool:
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    understood = os.name != "nt" or "WT_SESSION" in os.environ or "TERM" in os.environ
+    return sys.stdout.isatty() and understood and not plain
+
+
+def width() -> int:
+    return max(60, min(shutil.get_terminal_size().columns - 1, 120)) if sys.stdout.isatty() else 110
+
+
+def with_progress(results: Iterable[Any], total: int, label: str) -> Iterator[Any]:
+    started, remaining = time.monotonic(), iter(results)
+    for done, each in enumerate(remaining, 1):
+        yield each
+        if done < total and time.monotonic() - started > _PATIENCE:
+            from rich.console import Console
+            from rich.progress import track
+
+            yield from track(remaining, label, total - done, console=Console(stderr=True), transient=True)

@@ -1,0 +1,14 @@
+from typing import Annotated, Any
+
+import workbench
+from workbench.cli.plumbing import FILES, argument, takes
+
+
+@takes()
+def fit(
+    file: Annotated[list[str], argument("FILE", FILES)],
+    formula: Annotated[str, argument("FORMULA", 'Such as "Nu = C * Ra^n * Ja^m".')],
+    **options: Any,
+) -> Any:
+    """Fit a formula's constants, with intervals and cross-validated errors."""
+    return workbench.fit(file, formula, **options)

@@ -1,0 +1,106 @@
+"""Gives a command its options from the vocabulary, and turns its result or error into output and an exit status."""
+
+import functools
+import inspect
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from workbench.base.errors import InputError
+from workbench.base.vocabulary import COMMANDS, Option
+from workbench.cli import console
+
+_DISPLAY = (
+    Option("json", "flag", "", "Print the result as JSON, and nothing else."),
+    Option("verbose", "flag", "", "Print every row of the tables, and the details."),
+)
+_TYPES: dict[str, Any] = {
+    "text": str | None,
+    "number": str | None,
+    "flag": bool,
+    "list": list[str] | None,
+    "pairs": list[str] | None,
+}
+
+
+def _parameter(option: Option) -> inspect.Parameter:
+    described = typer.Option(option.flag, metavar=option.value or None, help=option.help, show_default=False)
+    kind = _TYPES[option.kind]
+    annotation: Any = Annotated[kind, described]
+    return inspect.Parameter(
+        option.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=False if option.kind == "flag" else None,
+        annotation=annotation,
+    )
+
+
+def _numeric(text: str) -> float | str:
+    """A number as one, so that a saved study holds it so. What is not a number gets its message further in."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text
+
+
+def takes(options: Sequence[Option] | None = None) -> Callable[[Callable[..., Any]], Callable[..., None]]:
+    """For a function of its arguments and `**options`. By default the options are those of the command of its name."""
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., None]:
+        offered = COMMANDS[function.__name__].options if options is None else options
+        numbers = {option.name for option in offered if option.kind == "number"}
+
+        @functools.wraps(function)
+        def wrapper(*, json: bool, verbose: bool, **values: Any) -> None:
+            from workbench.base.parallel import progress
+            from workbench.reporting import to_json, to_text
+
+            given = {
+                name: _numeric(value) if name in numbers else value
+                for name, value in values.items()
+                if value not in (None, False, [])
+            }
+            progress.set(console.with_progress if sys.stderr.isatty() else None)
+            try:
+                result = function(**given)
+            except InputError as error:
+                print(error, file=sys.stderr)
+                raise typer.Exit(2) from None
+            console.write(
+                to_json(result) if json else to_text(result, console.width(), console.has_colour(), verbose) + "\n"
+            )
+            if not json and result.written:
+                console.write("\nWritten\n" + "".join(f"  {path}\n" for path in result.written))
+            raise typer.Exit(0 if result.ok else 1)
+
+        own = [each for each in inspect.signature(function).parameters.values() if each.kind is not each.VAR_KEYWORD]
+        parameters = [*own, *(_parameter(option) for option in (*offered, *_DISPLAY))]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+        return wrapper
+
+    return decorate
+
+
+def argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=metavar, help=text, show_default=False)
+
+
+def files_then_names(words: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The first word is a file, and so is each after it that exists, is a table, and follows no name."""
+    count = 1
+    while (
+        count < len(words)
+        and os.path.isfile(words[count])
+        and os.path.splitext(words[count])[1].lower() not in ("", ".json")
+    ):
+        count += 1
+    return list(words[:count]), list(words[count:])
+
+
+FILES = "The table: CSV, text, a workbook, Parquet, LabVIEW, or - for standard input. Several are joined."

@@ -1,0 +1,14 @@
+from typing import Annotated, Any
+
+import workbench
+from workbench.base.vocabulary import COMMANDS
+from workbench.cli.plumbing import argument, takes
+
+
+@takes(list({option.name: option for command in COMMANDS.values() for option in command.options}.values()))
+def run(
+    study: Annotated[str, argument("STUDY", "A TOML file, or the name of a bundled study such as ayad-baki.")],
+    **options: Any,
+) -> Any:
+    """Run a study file. Options override what it says."""
+    return workbench.run(study, **options)

@@ -1,0 +1,1 @@
+"""Published equations, flow maps, and their catalogue."""

@@ -1,0 +1,84 @@
+"""A result as strict JSON. The keys are the names of its fields."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench.base.arrays import Labels
+from workbench.base.results import Result, Rows
+from workbench.fitting.saved import FORMAT
+from workbench.quantities import Sheet
+
+_ONLY_WHEN_SET = (
+    "scheme",
+    "published",
+    "details",
+    "names",
+    "title",
+    "note",
+    "readings",
+    "by_source",
+    "by_fluid",
+    "at_given_q",
+)
+_READABLE_UP_TO = 300_000
+
+
+def _records(sheet: Sheet) -> list[dict[str, Any]]:
+    columns: dict[str, list[Any]] = {"row": sheet.rows.tolist()}
+    for name, values in sheet.columns.items():
+        cells = (
+            values.texts()
+            if isinstance(values, Labels)
+            else np.where(np.isfinite(values), values.astype(object), np.array(None))
+        )
+        columns["row_" if name == "row" else name] = cells.tolist()
+    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+
+
+def plain(value: Any, nested: bool = True) -> Any:
+    if value is None or isinstance(value, str | bool | int):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, Sheet):
+        return _records(value)
+    if isinstance(value, Rows):
+        excluded = sorted((row, reason) for reason, rows in value.left_out for row in rows.tolist())
+        account = {
+            "read": value.read,
+            "used": value.used,
+            "excluded": [{"row": row, "reason": reason} for row, reason in excluded],
+        }
+        return account | ({} if value.readings is None else {"readings": value.readings})
+    if isinstance(value, Result) and nested:
+        return f"<{value.command}>"
+    if is_dataclass(value):
+        named = ((each.name, getattr(value, each.name)) for each in fields(value) if each.repr)
+        return {name: plain(part) for name, part in named if not (name in _ONLY_WHEN_SET and part in (None, (), {}))}
+    if isinstance(value, Mapping):
+        return {str(name): plain(part) for name, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(part) for part in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else f"<{type(value).__name__}>"
+
+
+def to_dict(result: Result) -> dict[str, Any]:
+    body = plain(result, nested=False)
+    last = {name: body.pop(name) for name in ("findings", "about", "model", "call") if name in body}
+    sheets = [each for name in body if isinstance(each := getattr(result, name), Sheet)]
+    units = {"units": dict(sheets[0].units)} if sheets else {}
+    return {"format": FORMAT, "command": result.command, **body, **units, **last}
+
+
+def to_json(result: Result) -> str:
+    whole = to_dict(result)
+    compact = json.dumps(whole, allow_nan=False)
+    return (compact if len(compact) > _READABLE_UP_TO else json.dumps(whole, allow_nan=False, indent=2)) + "\n"

@@ -1,0 +1,61 @@
+"""A report as blocks of plain text and numbers. Each format draws the same blocks in its own way."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from workbench.base.results import Finding
+from workbench.formulas import Equation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Block:
+    title: str = ""
+    detail: bool = False
+    """Left out of the terminal's summary, unless `--verbose` asks."""
+
+
+@dataclass(frozen=True)
+class Text(Block):
+    text: str
+
+
+@dataclass(frozen=True)
+class Formula(Block):
+    equation: Equation
+    digits: Mapping[str, str] = field(default_factory=dict)
+    """The constants, as they are to be printed."""
+
+
+@dataclass(frozen=True)
+class Facts(Block):
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Lines(Block):
+    lines: Sequence[str]
+    glance: int = 8
+
+
+@dataclass(frozen=True)
+class Grid(Block):
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+    """`l` or `r` for each column."""
+    glance: int = 40
+    """How many rows the terminal's summary shows."""
+    total: int | None = None
+    """How many rows there are, if these are not all."""
+
+
+@dataclass(frozen=True)
+class Findings(Block):
+    findings: Sequence[Finding]
+    glance: int = 2
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: Sequence[Block]

@@ -1,0 +1,170 @@
+"""The blocks that several kinds of result share."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+
+from workbench.base.arrays import Labels
+from workbench.base.errors import counted, listing, row_ranges
+from workbench.base.results import Result, Rows
+from workbench.fitting.deviations import Deviations
+from workbench.fitting.results import Constant
+from workbench.quantities import About, Definition, Sheet
+from workbench.reporting.digits import BLANK, interval_of, per_cent, short, value_of
+from workbench.reporting.document import Block, Facts, Findings, Grid, Lines
+from workbench.tables import Reading
+
+MOST_ROWS = 500
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|": "bars"}
+
+
+def origin(about: About) -> str:
+    return listing([os.path.basename(each.origin) for each in about.readings], most=2) or "the given values"
+
+
+def with_unit(text: str, unit: str) -> str:
+    return text if unit in ("", "-") else f"{text} {unit}"
+
+
+def header(name: str, unit: str) -> str:
+    return name if unit in ("", "-") else f"{name} [{unit}]"
+
+
+def level_of(level: float) -> str:
+    return f"{100 * level:g} %"
+
+
+def rows_used(rows: Rows) -> str:
+    if rows.readings is not None:
+        return f"{counted(rows.used, 'point')} from {counted(rows.read, 'row')}"
+    return (
+        f"all {rows.used:,} used"
+        if rows.used == rows.read and rows.used > 1
+        else f"{rows.used:,} of {rows.read:,} used"
+    )
+
+
+def spans(ranges: Mapping[str, tuple[float, float]], about: About) -> str:
+    return "; ".join(
+        with_unit(f"{name} {short(low, 3)}" + ("" if low == high else f" to {short(high, 3)}"), about.unit(name))
+        for name, (low, high) in ranges.items()
+    )
+
+
+def constants_grid(constants: Mapping[str, Constant], level: float) -> Grid:
+    published = any(each.published is not None for each in constants.values())
+    rows = [
+        [
+            name,
+            value_of(each),
+            interval_of(each),
+            "" if each.fixed else short(each.stderr, 2),
+            *([short(each.published, 6)] if published else []),
+        ]
+        for name, each in constants.items()
+    ]
+    headers = [
+        "constant",
+        "value",
+        f"{level_of(level)} interval",
+        "standard error",
+        *(["published"] if published else []),
+    ]
+    return Grid(headers, rows, "lrrrr"[: len(headers)])
+
+
+ERROR_HEADERS = ["MAD", "bias", "RMS", "within 30 %", "r"]
+
+
+def error_cells(errors: Deviations) -> list[str]:
+    r = BLANK if errors.r != errors.r else f"{errors.r:.{3 if abs(errors.r) < 0.9995 else 5}f}"
+    return [
+        per_cent(errors.mad),
+        per_cent(errors.bias, signed=True),
+        per_cent(errors.rms),
+        per_cent(errors.within_30).replace(".0 ", " "),
+        r,
+    ]
+
+
+def sheet_grid(sheet: Sheet, names: Sequence[str], title: str = "", glance: int = 20, detail: bool = False) -> Grid:
+    count, columns = min(len(sheet), MOST_ROWS), []
+    for name in names:
+        values = sheet.columns[name]
+        if isinstance(values, Labels):
+            columns.append([values.text(row) or BLANK for row in range(count)])
+        else:
+            columns.append([short(value, 5) for value in values[:count].tolist()])
+    rows = [[str(row), *cells] for row, *cells in zip(sheet.rows[:count].tolist(), *columns, strict=True)]
+    align = "r" + "".join("l" if isinstance(sheet.columns[name], Labels) else "r" for name in names)
+    headers = ["row", *(header(name, sheet.units[name]) for name in names)]
+    return Grid(headers, rows, align, glance, len(sheet), title=title, detail=detail)
+
+
+def _reading(reading: Reading) -> str:
+    parts = [f'sheet "{reading.sheet}"' if reading.sheet else "", reading.encoding or ""]
+    if reading.separator:
+        parts.append(f"split at {_SEPARATORS.get(reading.separator, reading.separator)}")
+    parts.append("decimal commas" if reading.decimal == "," else "")
+    line = "column" if reading.transposed else "row"
+    if reading.kind not in ("dataframe", "parquet"):
+        parts.append(f"header in {line} {reading.header_row}" if reading.header_row else "no header")
+    parts.append(f"units in {line} {reading.unit_row}" if reading.unit_row else "")
+    return ": ".join(filter(None, [os.path.basename(reading.origin), ", ".join(filter(None, parts))]))
+
+
+def _meaning(definition: Definition) -> str:
+    if definition.kind == "column":
+        unit = definition.unit_read
+        if unit is None:
+            return f'column "{definition.text}"' + (
+                "" if definition.unit in ("", "-") else f", taken to be in {definition.unit}"
+            )
+        return f'column "{definition.text}"' + (
+            "" if unit == "-" or re.search(rf"\W{re.escape(unit)}(?!\w)", definition.text) else f", in {unit}"
+        )
+    if definition.kind == "property":
+        return f"{definition.title}: {definition.text}"
+    return f"{'set to' if definition.kind == 'set' else '='} {definition.text}"
+
+
+def provenance(about: About, rows: Rows) -> list[Block]:
+    """Rows left out, then what the names meant and how the file was read."""
+    blocks: list[Block] = []
+    if rows.left_out:
+        blocks.append(
+            Lines([f"{row_ranges(numbers)}: {reason}" for reason, numbers in rows.left_out], title="Left out")
+        )
+    meanings: dict[str, list[str]] = {}
+    for each in about.definitions:
+        if each.kind != "property" or each.name == "T_sat":
+            meanings.setdefault(each.name, []).append(_meaning(each))
+    pairs = [(name, "; else ".join(texts)) for name, texts in meanings.items() if not name.endswith("_properties")]
+    looked_up = [each.name for each in about.definitions if each.kind == "property" and each.name != "T_sat"]
+    if about.property_sources:
+        at = [each.text for each in about.definitions if each.name.endswith("_properties")]
+        libraries = dict.fromkeys(
+            name for text in about.property_sources.values() for name in ("CoolProp", "thermo") if name in text
+        )
+        where = (
+            ""
+            if not at
+            else f", at {at[0]}"
+            if at[0] == "T_sat" or "T_sat" not in at[0]
+            else f", the liquid's at {at[0]}"
+        )
+        versions = listing(f"{name} {about.versions[name]}" for name in libraries)
+        pairs.append(("properties", f"{listing(dict.fromkeys(looked_up), most=30)} from {versions}{where}"))
+    if pairs:
+        blocks.append(Facts(pairs, title=f"Definitions ({about.case})" if about.case else "Definitions"))
+    if about.fluids:
+        fluids = [[name, about.fluids[name], about.property_sources[name]] for name in about.fluids]
+        blocks.append(Grid(["fluid", "taken as", "properties"], fluids, "lll", title="Fluids", detail=True))
+    lines = [_reading(each) for each in about.readings[:2]]
+    lines += [f"and {counted(len(about.readings) - 2, 'more file')}"] if len(about.readings) > 2 else []
+    lines += dict.fromkeys([*(note for each in about.readings for note in each.notes), *about.notes])
+    return [*blocks, Lines(lines, 14, title="Read")] if lines else blocks
+
+
+def findings(result: Result) -> Findings:
+    return Findings(result.findings, title="Findings")

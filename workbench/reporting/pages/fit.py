@@ -1,0 +1,134 @@
+from collections.abc import Mapping
+
+import numpy as np
+
+from workbench.base.errors import counted
+from workbench.fitting.deviations import Errors
+from workbench.fitting.inference import FEW_SOURCES_METHOD
+from workbench.fitting.results import Fit, Intervals
+from workbench.formulas import evaluate
+from workbench.reporting.digits import per_cent, short, usable_digits, value_of
+from workbench.reporting.document import Block, Document, Facts, Formula, Grid, Text
+from workbench.reporting.pages import common
+
+_ESTIMATORS = {
+    "least-squares": "least squares",
+    "huber": "Huber's robust loss",
+    "cauchy": "Cauchy's robust loss",
+    "bisquare": "Tukey's bisquare loss",
+    "mad": "least absolute deviation",
+    "odr": "orthogonal distance regression",
+    "mixed": "a mixed model with a random offset for each source",
+}
+_WEIGHTS = {
+    "none": "",
+    "uncertainty": ", weighted by the uncertainties",
+    "source": ", with equal weight for each source",
+}
+
+
+def method_of(fit: Fit) -> str:
+    return f"{_ESTIMATORS[fit.estimator]} on {fit.residual} residuals{_WEIGHTS[fit.weights]}"
+
+
+def intervals_in_words(intervals: Intervals) -> str:
+    unit = "source" if intervals.by in (None, "source") else f"value of {intervals.by}"
+    return {
+        "t": "Student's t, taking the rows as independent",
+        "profile": "profile likelihood, taking the rows as independent",
+        "cluster-jackknife": f"jackknife, leaving out one {unit} at a time",
+        "row-jackknife": "jackknife over rows",
+        "cluster-bootstrap": f"bootstrap, {intervals.samples} samples that take or leave each {unit} whole",
+        "row-bootstrap": f"bootstrap, {intervals.samples} samples of rows",
+        FEW_SOURCES_METHOD: f"the wider of Student's t and the jackknife that leaves out one {unit} at a time",
+    }.get(intervals.method, intervals.method)
+
+
+def digits_of(fit: Fit) -> dict[str, str]:
+    """The constants as the equation shows them; none for one that was not determined."""
+    if any(np.isnan(each.value) for each in fit.constants.values()):
+        return {name: value_of(each) for name, each in fit.constants.items() if np.isfinite(each.value)}
+    step = 1 + len(fit.points) // 2000
+    data = {name: fit.points[name][::step] for name in fit.form.variables}
+    return usable_digits(
+        fit.constants,
+        lambda values: evaluate(fit.form.equation.right, {**data, **values}),
+        fit.inference.problem.y[::step],
+    )
+
+
+def _split(label: str, groups: Mapping[str, Errors]) -> list[Block]:
+    if len(groups) < 2:
+        return []
+    crossed = any(each.cross_validated for each in groups.values())
+    worst_first = sorted(groups.items(), key=lambda item: -np.nan_to_num((item[1].cross_validated or item[1].fit).mad))
+    rows = []
+    for name, each in worst_first[: common.MOST_ROWS]:
+        both = [each.fit, *([each.cross_validated] if each.cross_validated else [])]
+        rows.append(
+            [
+                name,
+                f"{each.fit.rows:,}",
+                *(text for part in both for text in (per_cent(part.mad), per_cent(part.bias, True))),
+            ]
+        )
+    headers = [label, "rows", "MAD", "bias", *(["held-out MAD", "held-out bias"] if crossed else [])]
+    return [Grid(headers, rows, "lrrrrr"[: len(headers)], 5, len(groups), title=f"By {label}, worst first")]
+
+
+def _errors(fit: Fit) -> Grid:
+    errors = fit.errors
+    lines = [("in the fit", errors.fit)]
+    if crossed := errors.cross_validated:
+        some = "" if crossed.rows == errors.fit.rows else f", {crossed.rows:,} rows"
+        lines.append((f"cross-validated ({crossed.scheme}{some})", crossed))
+    if errors.at_given_q:
+        lines.append(("of h, solved at the given q", errors.at_given_q))
+    # Per cent means little for a quantity that passes through zero.
+    absolute = fit.residual == "absolute"
+    rows = [[label, *common.error_cells(each), *([short(each.rmse, 3)] if absolute else [])] for label, each in lines]
+    return Grid(["deviations", *common.ERROR_HEADERS, *(["RMSE"] if absolute else [])], rows, "lrrrrrr"[: len(rows[0])])
+
+
+def page(fit: Fit) -> Document:
+    title, closing = f"Fit to {common.origin(fit.about)}", common.provenance(fit.about, fit.rows)
+    if not fit.converged:
+        return Document(title, [Text(f"NOT CONVERGED: {fit.formula}"), common.findings(fit), *closing])
+    sources = f", from {counted(fit.intervals.sources, 'source')}" if fit.intervals.sources else ""
+    facts = [
+        ("rows", common.rows_used(fit.rows) + sources),
+        ("range", common.spans(fit.ranges, fit.about)),
+        ("method", method_of(fit)),
+    ]
+    if fit.correlation_matrix:
+        facts.append(("intervals", intervals_in_words(fit.intervals)))
+    if fit.reduced_chi_square is not None:
+        facts.append(
+            (
+                "chi-square",
+                (
+                    f"{short(fit.reduced_chi_square, 3)} for each degree of freedom (near 1 if the uncertainties "
+                    f"explain "
+                    f"the scatter)"
+                ),
+            )
+        )
+    if fit.scatter and fit.estimator == "mixed":
+        parts = [
+            short(each, 3) if fit.residual == "absolute" else per_cent(100 * each)
+            for each in (fit.scatter.between, fit.scatter.within)
+        ]
+        facts.append(("scatter", f"{parts[0]} between sources, {parts[1]} within one"))
+    blocks: list[Block] = [Formula(fit.form.equation, digits_of(fit))]
+    blocks += [common.constants_grid(fit.constants, fit.intervals.level)] if fit.constants else []
+    blocks += [_errors(fit), Facts([pair for pair in facts if pair[1]]), common.findings(fit)]
+    blocks += [
+        *_split(fit.intervals.by or "source", fit.errors.by_source),
+        *_split("fluid", fit.errors.by_fluid if fit.intervals.by != "fluid" else {}),
+    ]
+    if len(names := list(fit.correlation_matrix)) > 1:
+        rows = [[name, *(f"{each:.3f}" for each in row.values())] for name, row in fit.correlation_matrix.items()]
+        blocks.append(
+            Grid(["", *names], rows, "l" + "r" * len(names), title="Correlation of the constants", detail=True)
+        )
+    return Document(title, [*blocks, *closing])

@@ -1,0 +1,20 @@
+from workbench.quantities import Groups
+from workbench.reporting.document import Document, Facts
+from workbench.reporting.pages import common
+
+
+def page(groups: Groups) -> Document:
+    columns = groups.points.columns
+    # A column that goes by two names is shown once, under the later one: that of the quantity.
+    distinct = list({id(values): name for name, values in columns.items()}.values())
+    labels = [name for name in ("source", "fluid") if name in columns and name not in groups.names]
+    only_defined = not groups.about.case and not groups.call.get("names")
+    shown = [*labels, *groups.names] if groups.names and not only_defined else distinct
+    blocks = [
+        common.sheet_grid(groups.points, shown),
+        Facts([("rows", common.rows_used(groups.rows))]),
+        common.findings(groups),
+    ]
+    return Document(
+        f"Points of {common.origin(groups.about)}, in SI", [*blocks, *common.provenance(groups.about, groups.rows)]
+    )

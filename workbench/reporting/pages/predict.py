@@ -1,0 +1,33 @@
+from workbench.fitting.prediction import Prediction
+from workbench.reporting.document import Block, Document, Facts, Grid
+from workbench.reporting.pages import common
+
+
+def page(prediction: Prediction) -> Document:
+    points = prediction.points
+    inputs = [
+        each.name
+        for each in prediction.about.definitions
+        if each.kind == "set" and len(set(points[each.name][:1000])) > 1
+    ]
+    results = ["predicted", *(["low", "high"] if prediction.level else []), "h_predicted", "measured", "deviation"]
+    shown = [name for name in dict.fromkeys([*inputs, *prediction.variables, *results]) if name in points.columns]
+    facts = [("model", prediction.model), ("predicted", prediction.left), ("rows", common.rows_used(prediction.rows))]
+    if prediction.level:
+        facts.append(
+            (
+                "low, high",
+                f"{common.level_of(prediction.level)} of the measurements at a new rig should lie between them",
+            )
+        )
+    blocks: list[Block] = [common.sheet_grid(points, shown), Facts(facts)]
+    if prediction.errors:
+        blocks.append(
+            Grid(
+                ["deviations", *common.ERROR_HEADERS],
+                [["on these points", *common.error_cells(prediction.errors)]],
+                "lrrrrr",
+            )
+        )
+    closing = [common.findings(prediction), *common.provenance(prediction.about, prediction.rows)]
+    return Document(f"Prediction for {common.origin(prediction.about)}", [*blocks, *closing])

@@ -1,0 +1,1 @@
+"""Raw readings to duty and U; Wilson plots."""
