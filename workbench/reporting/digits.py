@@ -53,9 +53,14 @@ def last_place(constant: Constant) -> int:
     distances = [
         each for each in (constant.value - constant.low, constant.high - constant.value) if 0 < each < math.inf
     ]
-    return (
-        math.floor(math.log10(max(min(distances), size * 1e-9))) - 1 if distances else math.floor(math.log10(size)) - 4
-    )
+    if not distances:
+        return math.floor(math.log10(size)) - 4
+    place = math.floor(math.log10(max(min(distances), size * 1e-9))) - 1
+    return min(place, math.floor(math.log10(size)) - 2) if _lopsided(constant) else place
+
+
+def _lopsided(constant: Constant) -> bool:
+    return constant.low > 0 and constant.high - constant.value > 2 * (constant.value - constant.low)
 
 
 def value_of(constant: Constant, more: int = 0) -> str:
