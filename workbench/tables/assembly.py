@@ -9,11 +9,12 @@ import numpy as np
 from workbench.base.errors import InputError
 from workbench.tables.cells import Body, joined
 from workbench.tables.columns import make_column
+from workbench.tables.grid import Grid, filled, several_tables
 from workbench.tables.headers import headings, split_header
-from workbench.tables.layout import HEAD_ROWS, Grid, Layout, filled, find_layout, several_tables
+from workbench.tables.layout import HEAD_ROWS, Layout, find_layout
 from workbench.tables.limits import check_shape
 from workbench.tables.numbers import Decimal, find_decimal, is_number
-from workbench.tables.options import Options, Range, range_text
+from workbench.tables.options import Options, range_text
 from workbench.tables.orientation import is_sideways, turned
 from workbench.tables.sieve import Sieve
 from workbench.tables.table import Reading, Table
@@ -22,14 +23,6 @@ Rest = Callable[[Layout, Decimal], Iterable[Body]]
 """Reads the rows of a long file that come after the grid."""
 
 _DECIMAL_ROWS = 2_000
-
-
-def cropped(grid: Grid, area: Range | None) -> Grid:
-    if area is None:
-        return grid
-    inside = [index for index, number in enumerate(grid.numbers) if area.first_row <= number <= area.last_row]
-    rows = [grid.rows[index][area.columns] for index in inside]
-    return Grid(rows, [grid.numbers[index] for index in inside], area.columns.start)
 
 
 def assemble(grid: Grid, options: Options, reading: Reading, rest: Rest | None = None) -> Table:

@@ -1,5 +1,6 @@
 """Reads a chunk of a long text file with pyarrow, where that gives just what the plain way would."""
 
+import contextlib
 import re
 from collections.abc import Collection
 from typing import Any
@@ -79,19 +80,32 @@ def _texts(array: Any, mark: str | None) -> Cells:
 
     if mark is None:
         return Cells(len(array), texts=arrow_labels(array))
+    # Most columns of a chunk with a stray text are still all numbers, and a cast is far quicker than a pattern.
+    with contextlib.suppress(pa.ArrowInvalid):
+        if mark == "." or b"." not in array.buffers()[2].to_pybytes():
+            numbers = _cast(array, mark)
+            if np.isfinite(numbers).all():
+                return Cells(len(array), numbers)
     array = pc.ascii_trim_whitespace(array)
     is_plain = pc.match_substring_regex(array, plain_number(mark))
     plain = _buffer(is_plain.cast(pa.uint8()), np.uint8).astype(bool)
-    digits = array.filter(is_plain)
     numbers = np.full(len(array), np.nan)
-    numbers[plain] = arrow_numbers(
-        (pc.replace_substring(digits, ",", ".") if mark == "," else digits).cast(pa.float64())
-    )
+    numbers[plain] = _cast(array.filter(is_plain), mark)
     numbers[np.isinf(numbers)] = np.nan
     others = arrow_labels(array.filter(pc.invert(is_plain)))
     codes = np.full(len(array), -1, dtype=np.intp)
     codes[~plain] = others.codes
     return Cells(len(array), numbers, Labels(codes, others.names) if others.names else None)
+
+
+def _cast(texts: Any, mark: str) -> Array:
+    import pyarrow as pa
+
+    if mark == "," and len(texts):
+        validity, offsets, letters = texts.buffers()
+        pointed = pa.py_buffer(letters.to_pybytes().replace(b",", b"."))
+        texts = pa.Array.from_buffers(texts.type, len(texts), [validity, offsets, pointed], offset=texts.offset)
+    return arrow_numbers(texts.cast(pa.float64()))
 
 
 def arrow_numbers(array: Any) -> Array:

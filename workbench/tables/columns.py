@@ -30,9 +30,9 @@ class Census:
     def of(cls, cells: Cells, decimal: Decimal) -> "Census":
         names = cells.names
         # A million time stamps are not worth reading one by one.
-        if len(names) > _MANY_TEXTS and not cells.converted().any():
-            if not any(map(read_number, names[:: len(names) // _MANY_TEXTS])):
-                return cls([None] * len(names), cells.converted(), cells.filled())
+        many = len(names) > _MANY_TEXTS and not cells.converted().any()
+        if many and not any(map(read_number, names[:: len(names) // _MANY_TEXTS])):
+            return cls([None] * len(names), cells.converted(), cells.filled())
         readings = [read_number(name) for name in names]
         if decimal.forced:
             readings = [r if r and (r.ambiguous or r.mark in (None, decimal.mark)) else None for r in readings]
@@ -41,7 +41,7 @@ class Census:
 
     @property
     def mostly_numbers(self) -> bool:
-        return bool(self.numbers.any()) and np.count_nonzero(self.numbers) >= np.count_nonzero(self.words)
+        return bool(np.count_nonzero(self.numbers) >= max(int(np.count_nonzero(self.words)), 1))
 
 
 def make_column(heading: Heading, cells: Cells, decimal: Decimal, rows: Index, origin: str) -> tuple[Column, list[str]]:
@@ -99,7 +99,7 @@ def _dwarfs(number: Number, cells: Cells) -> bool:
 
 
 def _is_numeric(heading: Heading, cells: Cells, census: Census) -> bool:
-    numbers, words = np.count_nonzero(census.numbers), np.count_nonzero(census.words)
+    numbers, words = int(census.numbers.sum()), int(census.words.sum())
     if 4 * words <= numbers or (numbers and heading.unit not in (None, "-")):
         return True
     if numbers < words:

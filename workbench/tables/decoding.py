@@ -13,6 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 1 << 16
+_STRAY = re.compile("[\\udc80-\\udcff]")
+# Bytes that cp1252 lacks, a word of accented letters alone, or the degree sign of an East Asian code page.
+_FOREIGN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}|\xa1[\xc6\xe3\xe6]")
 
 
 def decode(data: bytes, chosen: str | None, origin: str) -> tuple[bytes, str, list[str]]:
@@ -55,13 +58,17 @@ def _declared(data: bytes) -> str | None:
 
 def _western(data: bytes, origin: str) -> bytes:
     _refuse_binary(data, origin)
-    try:
-        return data.decode("cp1252").encode()
-    except UnicodeDecodeError as error:
-        row = data.count(b"\n", 0, error.start) + 1
+    mixed = data.decode("utf-8", "surrogateescape")
+    if len(mixed) - len(mixed.encode("ascii", "ignore")) >= 2 * len(_STRAY.findall(mixed)):
+        # UTF-8 with a few letters pasted in from an older file.
+        return _STRAY.sub(lambda found: bytes([ord(found[0]) & 0xFF]).decode("cp1252", "replace"), mixed).encode()
+    if foreign := _FOREIGN.search(data):
+        row = data.count(b"\n", 0, foreign.start()) + 1
         raise InputError(
-            f"{place(origin, row)}: the text is not UTF-8, UTF-16 or cp1252. Name its encoding, as in --encoding gbk."
-        ) from None
+            f"{place(origin, row)}: the text is not UTF-8, UTF-16 or cp1252. Name its encoding, as in "
+            "--encoding cp1251 or --encoding gbk."
+        )
+    return data.decode("cp1252").encode()
 
 
 def _refuse_binary(data: bytes, origin: str) -> None:

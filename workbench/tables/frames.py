@@ -12,12 +12,12 @@ import numpy as np
 
 from workbench.base.arrays import Array, Labels
 from workbench.base.errors import InputError, counted, place
-from workbench.tables.assembly import assemble, cropped
+from workbench.tables.assembly import assemble
 from workbench.tables.bulk import arrow_labels, arrow_numbers
 from workbench.tables.cells import Body, Cells, Row
 from workbench.tables.columns import Census, make_column
+from workbench.tables.grid import Grid, cropped, pick
 from workbench.tables.headers import headings, is_unit_row
-from workbench.tables.layout import Grid, pick
 from workbench.tables.limits import check_shape, check_size
 from workbench.tables.numbers import Cell, Decimal, as_text, clean, find_decimal, is_word
 from workbench.tables.options import Options

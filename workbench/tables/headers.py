@@ -9,9 +9,10 @@ from workbench.tables.numbers import Cell, as_text, is_missing, is_number
 from workbench.tables.unit_spelling import bare, is_unit, resembles_unit, spell
 
 _LONGEST = 300
+_FULL_WIDTH = str.maketrans("（）［］【】／，", "()[][]/,")
 _BRACKETS = re.compile(r"(.*)(\[[^\[\]]*\])(.*)")
 _FUNCTION = re.compile(r"(?:^|\W)(?:log|log10|ln|lg|exp|sqrt|abs|sin|cos|tan|f)$")
-_JOINT = re.compile(r"\s*[,/]\s*|\s+in\s+|_in_|\s+|_")
+_JOINT = re.compile(r"\s*[,/]\s*|\s+in\s+|\s+|_")
 _UNDERSCORED = re.compile(r"(k?[WJ]|kg|g|[Ll]|m[23]?)_(?:per_)?(m[23]?_?[Ks]|m[23]|kg_?K|kg|s|h|min)")
 _UNMISTAKABLE = re.compile(
     r"(?i:deg_?[cfk]|[°º] ?[cfk]|[℃℉%]|[kmh]pa[ag]?|mbar|bar[ag]|psi[ag]?)|Pa|[mcuµμ]m|k[WJg]|Hz"
@@ -50,7 +51,7 @@ class Heading:
 
 def split_header(header: str, others: Sequence[str] = ()) -> tuple[str, str | None]:
     """The header without its unit, and the unit. `others` are the headers beside it."""
-    header = " ".join(header.split())
+    header = " ".join(header.translate(_FULL_WIDTH).split())
     if len(header) > _LONGEST:
         return header, None
     if found := _BRACKETS.fullmatch(header):
@@ -66,15 +67,24 @@ def split_header(header: str, others: Sequence[str] = ()) -> tuple[str, str | No
 def is_unit_row(cells: Sequence[Cell]) -> bool:
     """Whether these cells, which stand above numbers, are units rather than names or values."""
     texts = [as_text(cell) for cell in cells if cell != ""]
-    if not texts or any(is_number(text) and text != "1" and not is_unit(text) for text in texts):
+    if not texts or any(is_number(text) and text != "1" for text in texts):
         return False
     if any(_COUNTERPARTS.get(text, set()) & set(texts) for text in texts):
+        return False
+    if any(map(_has_name, texts)):
         return False
     stated = [text for text in texts if bare(text) != "-" and not is_missing(text)]
     units = [text for text in stated if text[0] in "[(" or is_unit(text) or resembles_unit(text)]
     if not stated:
         return any(text[0] in "[(" for text in texts) or set(texts) == {"-"}
     return 2 * len(units) >= len(stated)
+
+
+def _has_name(text: str) -> bool:
+    """Whether a text is a name with a unit, as `h (W/m2K)` is, though its `h` could be an hour."""
+    name, unit = split_header(text)
+    numerator = re.fullmatch(r"[kMm]?(W|J|g|m|Pa|N)[23²³]?|1|Btu|BTU|kcal|bar|psi|lbm?|deg(rees?)?", name)
+    return bool(name and unit and not numerator and (re.search(r"\[| \(|, | / ", text) or not is_unit(text)))
 
 
 def headings(names: Sequence[str], units: Sequence[str] = (), groups: Sequence[str] = ()) -> list[Heading]:
@@ -171,11 +181,11 @@ def _is_suffix(name: str, how: str, rest: str) -> bool:
         return how == "," or (how == "/" and rest != "1")
     if _UNMISTAKABLE.fullmatch(rest) or re.fullmatch(r"(?i)(bar|[km]pa|psi) ?\([ag]\)", rest):
         return True
-    first = re.split(r"[ _]", rest)[0]
-    if "_" in rest or first in ("in", "min", "cal") or (re.fullmatch(r"[A-Za-z](\d?|/[A-Za-z])", rest) and rest != "m/s"):
-        return rest in ("m2", "m3", "L/h", "l/h", "L/s", "l/s", "g/s", "K/W", "W/K", "W/m", "N/m") and (
-            not loose or "/" in rest
-        )
+    if rest in ("m2", "m3", "m/s", "L/h", "l/h", "L/s", "l/s", "g/s", "K/W", "W/K", "W/m", "N/m"):
+        return not loose or "/" in rest
+    first = rest.split()[0]
+    if "_" in rest or first in ("in", "min", "cal") or re.fullmatch(r"[A-Za-z](\d?|/[A-Za-z])", rest):
+        return False
     if loose:
         # In `fin h W/m2K` the unit starts at the word with the slash or the power.
         return re.search(r"/|-\d|⁻", rest if first in ("W", "kW", "kg", "J", "kJ", "m") else first) is not None

@@ -3,14 +3,13 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from workbench.base.errors import InputError, listing, row_ranges
+from workbench.base.errors import InputError, row_ranges
 from workbench.tables.cells import Row
+from workbench.tables.grid import Grid, extent, filled, is_rule, pick, several_tables
 from workbench.tables.headers import is_unit_row, split_header
 from workbench.tables.numbers import Cell, as_text, is_number, is_word
-from workbench.tables.options import range_text
 from workbench.tables.splitting import resplit
 
 HEAD_ROWS = 400
@@ -19,17 +18,6 @@ HEAD_ROWS = 400
 _COUNTER_NAME = re.compile(
     r"(?i)#|n[or]?\.?|i|id|x_value|.*(index|number|run|test|trial|point|case|sample|scan|time|step|series|row).*|t"
 )
-
-
-@dataclass
-class Grid:
-    """Rows of cells as a file has them."""
-
-    rows: list[Row]
-    numbers: list[int]
-    """Each row's number for the user."""
-    first_column: int = 0
-    """The place in the file of each row's first cell."""
 
 
 @dataclass
@@ -48,26 +36,6 @@ class Layout:
     width: int = 0
     """How many fields a row should have."""
     notes: list[str] = field(default_factory=list)
-
-
-def filled(row: Row) -> list[int]:
-    return [index for index, cell in enumerate(row) if cell != ""]
-
-
-def pick(row: Row, columns: Sequence[int]) -> Row:
-    return [row[index] if index < len(row) else "" for index in columns]
-
-
-def is_rule(row: Row) -> bool:
-    """Whether a row is a line drawn with dashes."""
-    cells = [as_text(cell) for cell in row if cell != ""]
-    return bool(cells) and all(re.fullmatch(r"[-=_+:|─━═ ]{3,}", cell) for cell in cells)
-
-
-def several_tables(origin: str, ranges: Sequence[str]) -> InputError:
-    return InputError(
-        f"{origin}: there is more than one table, at {listing(ranges)}. Choose one, as in --range {ranges[0]}."
-    )
 
 
 def find_layout(grid: Grid, header: int | None, origin: str) -> Layout:
@@ -193,10 +161,10 @@ def _find_header(grid: Grid, block: range, layout: Layout) -> tuple[int | None, 
     near = [index for index in range(max(at - 4, 0), at + 1) if filled(rows[index]) and not is_rule(rows[index])]
     unit_at = None
     for upper, lower in reversed(list(itertools.pairwise(near[-3:]))):
-        if upper in refitted and is_unit_row(pick(_fitted(rows[lower], layout), numeric)):
-            if len(filled(_fitted(rows[upper], layout))) >= len(filled(rows[lower])) - 1 or _has_repeats(rows[lower]):
-                at, unit_at = upper, lower
-                break
+        covers = len(filled(_fitted(rows[upper], layout))) >= len(filled(rows[lower])) - 1 or _has_repeats(rows[lower])
+        if upper in refitted and covers and is_unit_row(pick(_fitted(rows[lower], layout), numeric)):
+            at, unit_at = upper, lower
+            break
     else:
         if len(near) > 1 and near[-2] in headed and is_unit_row(pick(rows[near[-2]], numeric)):
             unit_at = near[-2]
@@ -281,7 +249,9 @@ def _spread(row: Row, width: int) -> list[str]:
     """Each group's label over all of its columns."""
     labels = [as_text(cell) for cell in pick(row, range(width))]
     merged = any(left and left == right for left, right in itertools.pairwise(labels))
-    return labels if merged else list(itertools.accumulate(labels, lambda left, right: right or left))
+    for index in range(1, 0 if merged else width):
+        labels[index] = labels[index] or labels[index - 1]
+    return labels
 
 
 def _align(layout: Layout, data: list[Row]) -> None:
@@ -326,10 +296,3 @@ def _refuse_table_above(grid: Grid, top: int, main: range, origin: str) -> None:
             spans = [(first, block[-1], block[-1]), (top, len(rows) - 1, main[-1])]
             ranges = [extent(grid, *span) for span in spans]
             raise several_tables(origin, ranges)
-
-
-def extent(grid: Grid, first: int, last: int, typical: int) -> str:
-    """The range of some rows, as wide as a typical one of them. It is open below if it reaches the grid's end."""
-    places = [grid.first_column + index for row in (first, typical) for index in filled(grid.rows[row])]
-    text = range_text(grid.numbers[first], grid.numbers[last], min(places), max(places))
-    return text.rstrip("0123456789") if last == len(grid.rows) - 1 else text

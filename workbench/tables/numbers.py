@@ -27,8 +27,8 @@ _NUMBER = re.compile(
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _PLUS_MINUS = re.compile(r"(?:±|\+/-|\+-) ?")
 _RAISED = re.compile("(?<=10)[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
-_TYPOGRAPHY = str.maketrans("−–‐‑’\u00a0\u202f\u2009", "----'   ") | _INVISIBLE
+_SPACING = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\u200e\u200f\u2060\ufeff")
+_TYPOGRAPHY = str.maketrans("−–‐‑’", "----'") | _SPACING
 _MISSING = re.compile(
     r"[-–—−_.?*/]+|n[./]? ?[ad]\.?|[+-]?(nan|inf|infinity)|nat|null|nil|none|missing|err(or)?|<na>"
     r"|#(n/a|nv|[a-zà-ü/0 _]+[!?])|#{2,}|err:\d+",
@@ -62,7 +62,7 @@ class Decimal:
 
 def clean(text: str) -> str:
     """A cell's text without padding and invisible characters."""
-    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE).strip()
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text).translate(_SPACING).strip()
 
 
 def as_text(cell: Cell) -> str:

@@ -4,8 +4,9 @@ import itertools
 import re
 
 from workbench.base.errors import InputError, listing, row_ranges
+from workbench.tables.grid import Grid, filled, pick
 from workbench.tables.headers import is_unit_row, split_header
-from workbench.tables.layout import HEAD_ROWS, Grid, filled, pick
+from workbench.tables.layout import HEAD_ROWS
 from workbench.tables.numbers import as_text, is_number, is_word
 
 _RUN = re.compile(r"(?i)(run|test|trial|point|case|exp(eriment)?|measurement|reading)[ ._#-]*(no\.? ?)?\d+")

@@ -62,7 +62,8 @@ def read_table(
     data = _standard_input(origin) if source == "-" else _file(origin)
     if data.startswith(b"\x1f\x8b"):
         try:
-            data = _limited(gzip.open(io.BytesIO(data)), origin)
+            with gzip.open(io.BytesIO(data)) as packed:
+                data = _limited(packed, origin)
         except (OSError, EOFError, zlib.error):
             raise InputError(f"{origin}: the gzip file is damaged or cut short.") from None
     if data.startswith(_WORKBOOK_STARTS):

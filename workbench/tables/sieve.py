@@ -9,8 +9,9 @@ from workbench.base.arrays import Index, Mask
 from workbench.base.errors import InputError, place, row_ranges
 from workbench.tables.cells import Body, Row
 from workbench.tables.columns import Census
+from workbench.tables.grid import filled, is_rule, pick, several_tables
 from workbench.tables.headers import is_unit_row, split_header
-from workbench.tables.layout import Layout, filled, is_rule, pick, several_tables
+from workbench.tables.layout import Layout
 from workbench.tables.numbers import Cell, Decimal, as_text, is_number, is_word, read_number
 from workbench.tables.options import range_text
 
@@ -33,12 +34,14 @@ class Sieve:
         self.numeric: list[int] = []
         self.numbers, self.words, self.filled = (np.zeros(size, dtype=np.int16) for _ in range(3))
         self.summaries, self.comments = np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
+        self.labelled = np.zeros(size, dtype=bool)
         for index, cells in enumerate(body.columns):
             census = Census.of(cells, decimal)
             if census.mostly_numbers or (index in layout.numeric and census.numbers.any()):
                 self.numeric.append(index)
                 self.numbers += census.numbers
                 self.words += census.words
+            self.labelled |= census.words
             # Only the first text of a row can say what the row is.
             leading = (self.filled == 0) & census.words
             if leading.any():
@@ -54,7 +57,9 @@ class Sieve:
 
     def run(self) -> tuple[Mask, list[str]]:
         """The rows to keep, and a note on each kind of row that was passed over."""
-        odd = np.flatnonzero(self.keep & ((self.numbers <= self.words) | self.comments))
+        # A label beside `n/a` is a run without readings, and a log can have very many of those.
+        unread = self.labelled & (self.words == 0) & (self.filled > 1) & bool(self.numeric)
+        odd = np.flatnonzero(self.keep & (((self.numbers <= self.words) & ~unread) | self.comments))
         above = {_key(row) for row in self.layout.above}
         above |= {_key(row) for row in (self.layout.names, self.layout.units)}
         for position in odd.tolist():
@@ -93,7 +98,7 @@ class Sieve:
 
     def _is_comment(self, position: int) -> bool:
         """`#A` starts a comment, unless most rows are labelled that way."""
-        return self.numbers[position] == 0 or 2 * np.count_nonzero(self.comments) < len(self.keep)
+        return bool(self.numbers[position] == 0 or 2 * np.count_nonzero(self.comments) < len(self.keep))
 
     def _after_gap(self, position: int) -> bool:
         return position > 0 and self.numbers[position - 1] == 0

@@ -72,7 +72,8 @@ def resplit(line: str, width: int) -> Row | None:
     """A header line in `width` cells, by whichever separator gives that many."""
     splits = [[cell for cell, _, _ in split(line)] for split in (phrases, words)]
     splits[:0] = [[clean(cell) for cell in _cells(line, delimiter)] for delimiter in _DELIMITERS]
-    return next(([*cells] for cells in splits if len(cells) == width), None)
+    fitting = [cells for cells in splits if len(cells) == width]
+    return [*fitting[0]] if fitting else None
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -97,12 +98,21 @@ def find_separator(lines: Sequence[str]) -> str | None:
         # Spaces find more numbers in `Run 1<tab>2.5` too, so they must do better than that.
         all_numbers = all(all(map(is_number, row)) for row in splits[SPACES] if _digits(row))
         headed = _has_header(splits[best]) and scores[best] > 0
-        if (not headed and (best == "," or all_numbers or scores[best] < 0.3 * scores[SPACES])) or (scores[best] < 0.1 * scores[SPACES] and not _has_header(splits[best][:1] + splits[best][-3:])):
+        if (not headed and (best == "," or all_numbers or scores[best] < 0.3 * scores[SPACES])) or (
+            scores[best] < 0.1 * scores[SPACES] and not _has_header(splits[best][:1] + splits[best][-3:])
+        ):
             best = SPACES
+    if best == "\t" and _padded_with_tabs(splits[best]):
+        return SPACES
     whole = [is_number(_unquoted(line.strip())) for line in lines]
-    if best in (",", SPACES) and not whole[0] and all(whole[1:]) and not _has_header(splits[best]):
-        return None
-    return best
+    named = not whole[0] and (not _has_header(splits[best]) if best == SPACES else best == "," and best not in lines[0])
+    return None if named and len(lines) > 1 and all(whole[1:]) else best
+
+
+def _padded_with_tabs(rows: list[list[str]]) -> bool:
+    """Whether tabs were added to line the columns up: all rows have as many values, but not in the same fields."""
+    places = {tuple(index for index, cell in enumerate(row) if cell) for row in rows}
+    return len(places) > 1 and len(set(map(len, places))) == 1 and len(set(map(len, rows))) > 1
 
 
 def _digits(row: Sequence[str]) -> int:

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from workbench.base.errors import InputError, row_ranges
 from workbench.tables import bulk
 from workbench.tables.aligned import Aligned
-from workbench.tables.assembly import assemble, cropped
+from workbench.tables.assembly import assemble
 from workbench.tables.cells import Body
 from workbench.tables.decoding import decode
-from workbench.tables.layout import HEAD_ROWS, Grid, Layout
+from workbench.tables.grid import Grid, cropped
+from workbench.tables.layout import HEAD_ROWS, Layout
 from workbench.tables.limits import check_shape
 from workbench.tables.numbers import Decimal
 from workbench.tables.options import SPACES, Options

@@ -8,7 +8,7 @@ _SPELLINGS = {
     "kilometer": "km",
     "decimeter": "dm",
     "centimeter": "cm centimeter centimetre",
-    "millimeter": "mm millimeter millimetre",
+    "millimeter": "mm MM millimeter millimetre",
     "micrometer": "um micron micrometer micrometre",
     "nanometer": "nm",
     "inch": "in inch inches",

@@ -7,10 +7,11 @@ from typing import Any
 
 from workbench.base.errors import InputError, did_you_mean, listing
 from workbench.tables.archives import Merge, inspect
-from workbench.tables.assembly import assemble, cropped
+from workbench.tables.assembly import assemble
 from workbench.tables.cells import Row
 from workbench.tables.frames import as_cell
-from workbench.tables.layout import HEAD_ROWS, Grid
+from workbench.tables.grid import Grid, cropped
+from workbench.tables.layout import HEAD_ROWS
 from workbench.tables.limits import check_sheet
 from workbench.tables.numbers import is_number
 from workbench.tables.options import Options

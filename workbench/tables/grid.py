@@ -1,0 +1,54 @@
+"""Rows of cells as a file has them, before anything is known of the table among them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from workbench.base.errors import InputError, listing
+from workbench.tables.cells import Row
+from workbench.tables.numbers import as_text
+from workbench.tables.options import Range, range_text
+
+
+@dataclass
+class Grid:
+    rows: list[Row]
+    numbers: list[int]
+    """Each row's number for the user."""
+    first_column: int = 0
+    """The place in the file of each row's first cell."""
+
+
+def cropped(grid: Grid, area: Range | None) -> Grid:
+    if area is None:
+        return grid
+    inside = [index for index, number in enumerate(grid.numbers) if area.first_row <= number <= area.last_row]
+    rows = [grid.rows[index][area.columns] for index in inside]
+    return Grid(rows, [grid.numbers[index] for index in inside], area.columns.start)
+
+
+def filled(row: Row) -> list[int]:
+    return [index for index, cell in enumerate(row) if cell != ""]
+
+
+def pick(row: Row, columns: Sequence[int]) -> Row:
+    return [row[index] if index < len(row) else "" for index in columns]
+
+
+def is_rule(row: Row) -> bool:
+    """Whether a row is a line drawn with dashes."""
+    cells = [as_text(cell) for cell in row if cell != ""]
+    return bool(cells) and all(re.fullmatch(r"[-=_+:|─━═ ]{3,}", cell) for cell in cells)
+
+
+def several_tables(origin: str, ranges: Sequence[str]) -> InputError:
+    return InputError(
+        f"{origin}: there is more than one table, at {listing(ranges)}. Choose one, as in --range {ranges[0]}."
+    )
+
+
+def extent(grid: Grid, first: int, last: int, typical: int) -> str:
+    """The range of some rows, as wide as a typical one of them. It is open below if it reaches the grid's end."""
+    places = [grid.first_column + index for row in (first, typical) for index in filled(grid.rows[row])]
+    text = range_text(grid.numbers[first], grid.numbers[last], min(places), max(places))
+    return text.rstrip("0123456789") if last == len(grid.rows) - 1 else text
