@@ -54,7 +54,7 @@ def find_layout(grid: Grid, header: int | None, origin: str) -> Layout:
     elif header is None:
         at = max(range(min(len(rows), 20)), key=lambda index: len(filled(rows[index])))
     if at is None:
-        layout.start = _first_data_row(rows, block, numeric)
+        layout.start = min(_first_data_row(rows, block, numeric), block.start)
         if header is None:
             layout.notes.append("No header was found, so the columns are named by position. --header ROW names one.")
     else:

@@ -82,7 +82,7 @@ class Sieve:
         longer = np.zeros(len(self.keep), dtype=bool)
         for cells in columns[width:]:
             longer |= cells.filled()
-        labels = [index for index in range(width) if index not in self.numeric and columns[index].names]
+        labels = [index for index, cells in enumerate(columns[:width]) if index not in self.numeric and cells.names]
         for position in np.flatnonzero(longer & self.keep).tolist():
             row = self.body.row(position)
             if any(map(is_number, [*row[width:], *pick(row, labels[-1:])])) or self.words[position]:

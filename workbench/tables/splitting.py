@@ -80,7 +80,7 @@ def _cells(line: str, separator: str) -> list[str]:
     if separator == SPACES:
         return [cell for cell, _, _ in words(line)]
     if '"' in line:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        return next(csv.reader([line.replace("\n", " ")], delimiter=separator, skipinitialspace=True), [])
     return line.split(separator)
 
 
