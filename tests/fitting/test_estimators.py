@@ -23,6 +23,10 @@ def table():
         ("u_Nu", lambda t: t["share"] * t["Nu"]),
         ("Nu_std", lambda t: t["share"] * t["Nu"]),
         ("U95 Nu", lambda t: 1.96 * t["share"] * t["Nu"]),
+        ("u_Nu_rel", lambda t: t["share"]),
+        ("±Nu", lambda t: t["share"] * t["Nu"]),
+        ("U_Nu (k=2)", lambda t: 2 * t["share"] * t["Nu"]),
+        ("Nu_err_pct", lambda t: 100 * t["share"]),
         ("u_Nu [%]", lambda t: 100 * t["share"]),
     ],
 )

@@ -83,3 +83,32 @@ def test_h_on_both_sides_flatters_the_fit():
     expected = 100 * np.abs((fit.points["predicted"] / fit.points["measured"]) ** (4 / 3) - 1).mean()
     assert fit.errors.at_given_q.mad == pytest.approx(expected)
     assert "shared-variable" not in codes(wb.fit({"dT": q / h, "h": h}, "Nu = C * Ra^0.25", **options))
+
+
+def test_a_table_of_q_and_h_has_no_trend_with_what_is_computed_from_them():
+    q = np.geomspace(2e4, 3e5, 40)
+    h = 6.9e5 * q ** (-1 / 3) * np.exp(np.random.default_rng(0).normal(0, 0.02, 40))
+    options = {"case": "tube-outside", "set": {"fluid": "water", "T_sat": "100 degC", "D": "19 mm"}}
+    assert codes(wb.fit({"q": q, "h": h, "Q [W]": 0.06 * q}, "Nu = C * Ra^n", **options)) == {"shared-variable"}
+
+
+def test_the_wrong_kind_of_residual_is_found():
+    x = np.linspace(0, 10, 45)
+    table = {"x": x, "y": 1 + 2 * x + np.random.default_rng(0).normal(0, 0.3, 45)}
+    assert "--residual absolute" in finding(wb.fit(table, "y = a + b*x"), "uneven-scatter").message
+    assert not wb.fit(table, "y = a + b*x", residual="absolute").findings
+    assert "--residual log" in finding(wb.fit(power_law(), POWER_LAW, residual="absolute"), "uneven-scatter").message
+    assert "residual-bias" in codes(wb.fit(power_law(rows=500, noise=0.15), POWER_LAW, residual="relative"))
+
+
+def test_uncertainties_that_cannot_explain_the_scatter_are_found():
+    assert "uneven-scatter" in codes(wb.fit(power_law(), POWER_LAW, uncertainty="Nu=1%"))
+    assert "uneven-scatter" not in codes(wb.fit(power_law(), POWER_LAW, uncertainty="Nu=5%"))
+    minor = wb.fit(power_law() | {"u_Pr": np.full(60, 0.01)}, POWER_LAW)
+    assert (minor.weights, "Not used as weights: u_Pr" in repr(minor)) == ("none", True)
+
+
+def test_a_robust_loss_names_the_rows_that_it_set_aside():
+    table = power_law()
+    table["Nu"][17] *= 10
+    assert finding(wb.fit(table, POWER_LAW, estimator="bisquare"), "influential-rows").rows == (19,)

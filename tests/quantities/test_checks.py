@@ -68,3 +68,14 @@ def test_sources_that_disagree_are_reported_and_can_be_chosen():
     chosen = wb.load(set=given, property_source="mu_l=thermo")
     assert PropsSI("V", "T", 313.15, "Q", 0, "R22") / chosen["mu_l"][0] == pytest.approx(0.77, abs=0.005)
     assert chosen["k_l"][0] == pytest.approx(PropsSI("L", "T", 313.15, "Q", 0, "R22"), rel=1e-5)
+
+
+def test_one_rig_is_held_to_a_closer_pressure_than_a_compilation():
+    off = {"p [Pa]": CLEAN["p [Pa]"] * [1, 0.8, 1]}
+    assert finding(checked(off), "pressure-mismatch").rows == (3,)
+    assert not checked(off | {"source": ["a", "b", "c"]}).findings
+
+
+def test_a_reduced_pressure_under_the_name_of_prandtl_is_found():
+    assert "reduced pressure" in text_of(checked({"Pr": [0.19, 0.25, 0.32]}), "implausible-value")
+    assert not checked({"Pr": [3.3, 3.2, 3.1]}).findings

@@ -97,3 +97,48 @@ def test_a_label_such_as_12a_among_numbers_is_a_label(public_data):
     assert (fit.rows.used, {"1", "12A", "S"} <= fit.errors.by_source.keys()) == (323, True)
     assert set(wb.groups(path, where="Pipe == '12A' or Pipe == 1").points["row"]) >= {2, 307}
     assert wb.groups(path).points["Pipe"][-1] == "S"
+
+
+@pytest.mark.parametrize(
+    ("header", "kelvin"),
+    [
+        ("T_subcooler (C)", 283.15),
+        ("T_diffuser (C)", 283.15),
+        ("Water in [degC]", 283.15),
+        ("Tdrop (C)", 10),
+        ("dt1 (C)", 10),
+        ("Superheat (C)", 10),
+    ],
+)
+def test_only_whole_words_make_a_temperature_a_difference(header, kelvin):
+    points = wb.load({header: [10.0]})
+    (name,) = points.given
+    assert (points[name][0], name != "Water") == (pytest.approx(kelvin), True)
+
+
+@pytest.mark.parametrize(
+    ("case", "header", "name"),
+    [
+        ("natural", "Ts (C)", "T_wall"),
+        ("vertical", "Ts (C)", "T_sat"),
+        ("tube-outside", "OD (mm)", "D"),
+        ("forced", "ID (mm)", "D"),
+    ],
+)
+def test_the_case_settles_some_headers(case, header, name):
+    assert name in wb.load({header: [10.0]}, case=case).given
+
+
+def test_where_takes_units_and_says_when_a_bare_number_looks_like_one():
+    table = {"T_sat [degC]": [30, 40, 50], "dT [K]": [2, 4, 6], "q [kW/m2]": [5, 15, 25]}
+    for condition in ("T_sat > 35 degC", "dT >= 4 °C", "(q > 10 kW/m2) and T_sat < 200 °F", "T_sat in (40 C, 50 C)"):
+        assert list(wb.groups(table, where=condition).points["row"]) == [3, 4]
+    assert "q is 5000 to 2.5e+04 W/m2" in repr(wb.groups(table, where="q > 10"))
+    with pytest.raises(wb.InputError, match="does not fit"):
+        wb.groups(table, where="q > 10 K")
+
+
+def test_a_definition_can_build_on_the_usual_value():
+    given = {"fluid": "water", "T_sat": 373.124, "dT": 10}
+    corrected = wb.load(set=given, case="vertical", define="h_fg=h_fg+0.68*cp_l*dT")["h_fg"][0]
+    assert corrected == pytest.approx(2256.5e3 + 0.68 * 4215.6 * 10, rel=1e-4)

@@ -41,7 +41,7 @@ def descend(
     theta = np.clip(starts, problem.low, problem.high)
     weights = problem.weights if weights is None else weights
     weights = None if weights is None else np.broadcast_to(weights, (len(theta), len(problem)))
-    size = np.ones(len(problem)) if problem.residual != "absolute" else problem.y**2
+    size = np.ones(len(problem)) if problem.residual != "absolute" else np.nan_to_num(np.atleast_2d(problem.y)[0] ** 2)
     exact = 1e-26 * (np.full(len(theta), size.sum()) if weights is None else weights @ size)
     with np.errstate(all="ignore"):
         cost, gram, gradient = _normal_equations(problem, theta, weights)
@@ -60,7 +60,7 @@ def descend(
                 break
             step = _step(gram[active], slope[going], free[going], dampings[active])
             trial = np.clip(advance(here[going], step, problem.multipliers), problem.low, problem.high)
-            after = _normal_equations(problem, trial, None if weights is None else weights[active])
+            after = _normal_equations(problem.of_samples(active), trial, None if weights is None else weights[active])
             better = after[0] < cost[active]
             moved = active[better]
             theta[moved], cost[moved], gram[moved], gradient[moved] = (each[better] for each in (trial, *after))

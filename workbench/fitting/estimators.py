@@ -103,7 +103,7 @@ def _least_absolute(problem: Problem, solution: Solution) -> Solution:
     # The density of the errors at their median, with the bandwidth of Hall and Sheather (1988).
     free = state.r[np.argsort(np.abs(state.r))[len(state.kept) :]]
     width = min(0.5, len(problem) ** (-1 / 3) * student(np.inf, 0.95) ** (2 / 3) * (1.5 / (2 * np.pi)) ** (1 / 3))
-    sparsity = np.diff(np.quantile(free, [0.5 - width, 0.5 + width]))[0] / (2 * width) if len(free) else np.nan
+    sparsity = np.diff(np.quantile(free, [0.5 - width, 0.5 + width]))[0] / (2 * width) if len(free) > 3 else np.nan
     return Solution(theta, settled, None, solution.scale, (sparsity / 2) ** 2 * state.unscaled_covariance)
 
 

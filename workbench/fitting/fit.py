@@ -8,7 +8,7 @@ import numpy as np
 from workbench.base.arrays import Array, Labels
 from workbench.base.errors import InputError, choice, counted, listing, row_ranges
 from workbench.base.options import Pairs, pairs
-from workbench.base.results import merged
+from workbench.base.results import Finding, merged
 from workbench.fitting import weighting
 from workbench.fitting.deviations import errors, percent
 from workbench.fitting.diagnostics import constant_findings
@@ -20,11 +20,11 @@ from workbench.fitting.residual_checks import residual_findings
 from workbench.fitting.results import Constant, Fit, Intervals, Scatter, constants_of, correlations_of
 from workbench.fitting.saved import new_rig_scatter, saved
 from workbench.fitting.sharing import bystanders, shared_variable
-from workbench.formulas import render
+from workbench.formulas import names, render
 from workbench.quantities import Points, describe, findings_on
 from workbench.quantities.given import blank
 from workbench.quantities.groups import sheet
-from workbench.quantities.uncertainty import uncertainties
+from workbench.quantities.uncertainty import uncertainties, uncertainty_columns
 
 
 @dataclass(frozen=True)
@@ -102,6 +102,27 @@ def _pose(
     spreads: dict[str, Array] = {}
     if kind in ("auto", "uncertainty"):
         spreads = uncertainties(points, objective.uncertainty, form.quantities, kind == "uncertainty")
+        measured = {each.name for name in names(form.equation.left) for each in points.resolver.get(name).closure()}
+        response = spreads.keys() & measured - {"T_sat", "p", "D", "L"} or spreads.keys() & set(
+            names(form.equation.left)
+        )
+        if kind == "auto" and not (response or objective.uncertainty or estimator == "odr"):
+            # Weights from a minor input alone would be far worse than none.
+            spreads = {}
+        unused = [
+            name
+            for name, column in uncertainty_columns(points).items()
+            if not any(
+                each == column.of or (each in points.given and points.given[each] is points.given.get(column.of or ""))
+                for each in spreads
+            )
+        ]
+        if unused:
+            note = (
+                f"Not used as weights: {listing(unused)}. That takes an uncertainty of the measured side, under a "
+                f"name such as u_h."
+            )
+            points = replace(points, notes=(*points.notes, note))
         # An uncertainty is needed in each row that takes the quantity from the table.
         gaps = [
             (
@@ -141,6 +162,8 @@ def _pose(
     if problem.source_count < 2 and (kind == "source" or estimator == "mixed"):
         option = "--estimator mixed" if estimator == "mixed" else "--weights source"
         raise InputError(f"{option} needs two or more sources. Name their column with --by.")
+    if estimator == "mixed" and (not free or problem.source_count == len(problem)):
+        raise InputError("--estimator mixed needs a constant to fit, and a source with more than one row.")
     if estimator == "mixed" and (spreads or kind == "source"):
         raise InputError("--estimator mixed finds its own weights: leave out --weights and --uncertainty.")
     start = np.array([constraints.start.get(name, np.nan) for name in free])
@@ -167,16 +190,19 @@ def fit(points: Points, form: Form, constraints: Constraints, objective: Objecti
     used, problem, start, weights = _pose(points, form, constraints, objective, settings.seed)
     sources, fluids = used.labels(by)[:] if by else None, fluids_of(used)
     inference = infer(problem, start, settings, fluids)
-    names = sources.names if sources else ()
+    labels = sources.names if sources else ()
     predicted = inference.predicted if inference.converged else np.full(len(used), np.nan)
     scheme, held_out = inference.validation
     found = errors(problem.y, predicted, held_out, scheme, sources, fluids)
-    findings = constant_findings(inference, names)
+    findings = constant_findings(inference, labels)
     scatter = None
     if inference.converged:
         shared, at_given_q = shared_variable(form, used, inference.values | dict(constraints.fix), found.fit)
         found = replace(found, at_given_q=at_given_q)
-        findings += shared + residual_findings(inference, used.rows, names, bystanders(form, used))
+        findings += shared + residual_findings(inference, used.rows, labels, bystanders(form, used))
+        if problem.residual == "log" and form.equation.left.value in ("log", "log10") and form.equation.left.children:
+            message = "The left side is a logarithm already, and log residuals take another. Pass --residual absolute."
+            findings.insert(0, Finding("uneven-scatter", message))
         if problem.estimator == "mixed":
             scatter = Scatter(inference.solution.between, inference.solution.within)
         elif problem.source_count > 1:

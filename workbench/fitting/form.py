@@ -42,8 +42,8 @@ class Constraints:
         """Each constant that is named, with an option that names it."""
         return {name: option for option in ("bound", "start", "fix") for name in getattr(self, option)}
 
-    def check(self, constants: Collection[str], of: str) -> None:
-        for name, option in self.names.items():
+    def check(self, constants: Collection[str], of: str, free: Collection[str] = ()) -> None:
+        for name, option in (self.names | dict.fromkeys(free, "free")).items():
             if name not in constants:
                 hint = did_you_mean(name, constants) or (f" It has {listing(constants)}." if constants else "")
                 raise InputError(f"--{option} {name}: there is no {name} in {of}.{hint}")

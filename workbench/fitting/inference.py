@@ -107,9 +107,7 @@ class Inference:
         sources = problem.source_count
         if method.startswith("cluster") and sources < 2:
             raise InputError(f"--intervals {method} needs two or more sources. Name their column with --by.")
-        if method == "profile" and (
-            problem.estimator != "least-squares" or (problem.weights is not None and not problem.shifts)
-        ):
+        if method == "profile" and (problem.estimator != "least-squares" or problem.has_importance_weights):
             raise InputError("--intervals profile is for least squares, unweighted or weighted by uncertainties.")
         if method in ("jackknife", "bootstrap"):
             return f"{'cluster' if sources > 1 else 'row'}-{method}"
@@ -147,9 +145,15 @@ class Inference:
             )
         else:
             found = intervals.jackknife(method, problem, theta, self.without_each_source, dof, level)
+        if method == "cluster-bootstrap" and units < FEW_SOURCES:
+            # So few sources have too few combinations to reach the tails.
+            wide = intervals.jackknife(method, problem, theta, self.without_each_source, dof, level)
+            found = intervals.widened(found, wide, theta, np.ones(len(theta), dtype=bool))
         # Refits that all stop at a bound would claim an interval of no width.
         doubtful = (
-            np.ones(len(theta), dtype=bool) if method == FEW_SOURCES_METHOD else self.at_bound & (method != "profile")
+            np.ones(len(theta), dtype=bool)
+            if "cluster" in method and units < FEW_SOURCES
+            else self.at_bound & (method != "profile")
         )
         found = intervals.widened(found, plain, theta, doubtful) if doubtful.any() else found
         return replace(found, low=np.maximum(found.low, problem.low), high=np.minimum(found.high, problem.high))

@@ -55,7 +55,7 @@ def student_t(problem: Problem, solution: Solution, state: Factorised, level: fl
     covariance = solution.covariance
     if covariance is None:
         covariance = state.unscaled_covariance * state.cost / dof
-        if problem.weights is not None and not problem.shifts:
+        if problem.weights is not None and problem.has_importance_weights:
             # Weights that are not inverse variances: every row has the same scatter, and counts differently.
             inner = (state.basis * problem.weights) @ state.basis.T
             variance = state.cost / (problem.weights.sum() - np.trace(inner))

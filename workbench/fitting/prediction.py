@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from workbench.base.arrays import Array, Index
-from workbench.base.errors import InputError, row_ranges
+from workbench.base.errors import InputError, listing, row_ranges
 from workbench.base.results import Finding, Result, Rows, grouped
 from workbench.fitting.deviations import Deviations, deviations, percent
 from workbench.fitting.distributions import student
@@ -63,7 +63,9 @@ def band(
             ]
         ).reshape(len(model.free), len(value))
         covariance = np.reshape(model.covariance, (len(model.free),) * 2)
-        of_curve = np.maximum(np.einsum("in,in->n", gradient, covariance @ gradient), 0)
+        of_curve = np.maximum(np.einsum("in,in->n", gradient, np.nan_to_num(covariance) @ gradient), 0)
+        # A constant with no interval matters only in the rows that it acts on.
+        of_curve[(gradient[np.isnan(np.diag(covariance))] != 0).any(axis=0)] = np.nan
         of_rig = model.scatter**2 if new_rig else 0 * model.scatter
         # Each part with the t of its own degrees of freedom, as Cochran and Cox combine them.
         half = np.sqrt(student(model.dof, level) ** 2 * of_curve + student(model.scatter_dof, level) ** 2 * of_rig)
@@ -165,6 +167,7 @@ def set_up(model: SavedFit, points: Points) -> Points:
         raise InputError(
             f"The fit has the case {model.options['case']}, so its groups do not mean the same in {own['case']}."
         )
+    options.pop("set", None)
     stated = {*own.get("define", ()), *own.get("set", ()), *own.get("column", ())}
     options["column"] = {
         name: text
@@ -174,7 +177,7 @@ def set_up(model: SavedFit, points: Points) -> Points:
     options["define"] = {
         name: text
         for name, text in model.options.get("define", {}).items()
-        if name not in stated and (name not in points.given or name in names(parse_expression(text)))
+        if name not in stated and (name not in points.given or name in names(parse_expression(str(text))))
     }
     return load(points, **{name: value for name, value in options.items() if value})
 
@@ -187,7 +190,13 @@ def predict(model: SavedFit, form: Form, points: Points, level: float | None = N
     if not model.converged:
         raise InputError(f'The fit of "{model.formula}" did not converge, so it predicts nothing.')
     level = level or model.level
-    used, solved = prepared(form, points, model.constants)
+    try:
+        used, solved = prepared(form, points, model.constants)
+    except InputError as error:
+        earlier = " ".join(
+            f'--set "{name}={value}"' for name, value in model.options.get("set", {}).items() if name not in points
+        )
+        raise InputError(f"{error}\nThe fit was made with {earlier}." if earlier else str(error)) from None
     used = finite_rows(form, used, model.constants)
     for name in form.variables:
         if (theirs := model.units.get(name)) and (ours := used.unit(name)) and theirs != ours:
@@ -208,4 +217,20 @@ def predict(model: SavedFit, form: Form, points: Points, level: float | None = N
         lines,
         (text.split()[0] for text, _ in lines),
     )
+    if model.held and lines:
+        message = (
+            f"The fit could not determine {listing(model.held)}, and the result outside its range rests on an "
+            f"arbitrary value."
+        )
+        findings.append(Finding("unidentifiable", message, findings[0].rows, names=tuple(model.held)))
+    notes = [
+        (
+            "The fit was weighted, but the interval has the mean scatter of its rows: "
+            "too wide for exact measurements, too narrow for rough ones."
+        )
+    ] * model.weighted
+    notes += ["Some rows have no interval, because the fit has none for a constant that acts on them."] * bool(
+        np.isnan(ends[1]).any()
+    )
+    used = replace(used, notes=(*used.notes, *notes)) if notes else used
     return assemble(form, points, used, solved, (ends[0], ends[1], ends[2]), level, findings)

@@ -46,9 +46,11 @@ class Problem:
     shifts: tuple[Shift, ...] = ()
     spread: Array | float = 1.0
     """Each residual's standard uncertainty, where the weights come from those. Robust losses judge a row by it."""
+    in_logarithms: bool = False
+    """Take the multipliers in logarithms whatever the residual; only for a problem that is not direct."""
 
     def __len__(self) -> int:
-        return len(self.y)
+        return int(self.y.shape[-1])
 
     @cached_property
     def low(self) -> Array:
@@ -66,7 +68,7 @@ class Problem:
     @cached_property
     def logged(self) -> Mask:
         """The constants whose intervals are taken in logarithms."""
-        return self.multipliers & (self.residual == "log")
+        return self.multipliers & (self.residual == "log" or self.in_logarithms)
 
     @cached_property
     def is_direct(self) -> bool:
@@ -85,6 +87,11 @@ class Problem:
             and structure.depends(node, self.constants)
             for node in walk(self.right)
         )
+
+    @property
+    def has_importance_weights(self) -> bool:
+        """Whether the weights say how much a row counts, rather than how well it is known."""
+        return self.weights is not None and not isinstance(self.spread, np.ndarray)
 
     @cached_property
     def source_count(self) -> int:
@@ -148,6 +155,12 @@ class Problem:
                 Shift({name: each[rows] for name, each in shift.data.items()}, shift.y[rows]) for shift in self.shifts
             ),
         )
+
+    def of_samples(self, samples: Index) -> "Problem":
+        """Where the data have a row for each of many fits: those of some fits."""
+        if self.y.ndim == 1:
+            return self
+        return replace(self, data={name: values[samples] for name, values in self.data.items()}, y=self.y[samples])
 
     def holding(self, values: Mapping[str, float]) -> "Problem":
         """The same problem with some constants fixed."""

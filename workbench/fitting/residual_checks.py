@@ -1,4 +1,4 @@
-"""Tests on the residuals. Their levels add up to about 4 %, so that clean data seldom get a finding."""
+"""Tests on the residuals. Their levels add up to about 5 %, so that clean data seldom get a finding."""
 
 from collections.abc import Mapping
 
@@ -8,12 +8,14 @@ from workbench.base.arrays import Array, Index
 from workbench.base.errors import listing, row_ranges
 from workbench.base.results import Finding
 from workbench.fitting.distributions import fisher, student
+from workbench.fitting.estimators import LOSSES
 from workbench.fitting.inference import FEW_SOURCES, Inference
 from workbench.fitting.linear import Factorised
 from workbench.fitting.saved import new_rig_scatter
 
 _OFFSET_LEVEL = 0.99
 _OUTLIER_LEVEL = 0.99
+_EVEN_LEVEL = 0.995
 _TREND_LEVEL = 0.98
 _TREND_SHARE = 0.05
 """A trend that explains less of the scatter than this is not worth a finding, however many rows prove it."""
@@ -61,11 +63,22 @@ def _source_offsets(inference: Inference, state: Factorised, sources: tuple[str,
     return [Finding("source-offsets", message.strip())]
 
 
-def _influential(inference: Inference, state: Factorised, rows: Index) -> list[Finding]:
+def influential(inference: Inference, state: Factorised, rows: Index, advice: str) -> list[Finding]:
     """Rows that lie further from the fit than chance allows and that move it; or that alone decide a constant."""
     count, dof = len(state.kept), len(rows) - len(state.kept) - 1
-    if dof < 1 or not count or inference.problem.estimator not in ("least-squares", "odr", "mixed"):
+    if dof < 1 or not count:
         return []
+    if inference.problem.estimator in LOSSES:
+        z = (
+            np.abs(inference.problem.residuals(inference.solution.theta) / inference.problem.spread)
+            / inference.solution.scale
+        )
+        far = z > 1.5 * student(dof, 1 - (1 - _OUTLIER_LEVEL) / len(rows))
+        message = (
+            f"The robust loss all but set aside {row_ranges(rows[far], 6)}, at up to {z.max():.3g} times the usual "
+            f"scatter. Check for a misprint."
+        )
+        return [Finding("influential-rows", message, tuple(rows[far].tolist()))] if far.any() else []
     room = np.maximum(1 - state.leverage, 1e-12)
     deleted = state.r**2 / room
     t_squared = deleted * dof / np.maximum(state.cost - deleted, 1e-300)
@@ -85,11 +98,7 @@ def _influential(inference: Inference, state: Factorised, rows: Index) -> list[F
     else:
         what = "lies so far from the other rows that it decides a constant almost alone"
     others = f" The same goes for {row_ranges(listed[listed != rows[worst]], 6)}." if len(listed) > 1 else ""
-    remedy = (
-        "Check for a misprint; --estimator huber gives such rows less weight."
-        if far.any()
-        else "Check it, or add points near it."
-    )
+    remedy = advice if far.any() else "Check it, or add points near it."
     return [Finding("influential-rows", f"Row {rows[worst]} {what}.{others} {remedy}", tuple(listed.tolist()))]
 
 
@@ -153,6 +162,48 @@ def _trends(inference: Inference, state: Factorised, others: Mapping[str, Array]
     ]
 
 
+def _scatter(inference: Inference, state: Factorised) -> list[Finding]:
+    """Whether the residuals are as even, and as large, as the kind of residual and the weights assume."""
+    problem, dof = inference.problem, len(inference.problem) - len(state.kept)
+    if problem.estimator != "least-squares" or problem.has_importance_weights or dof < 5:
+        return []
+    if problem.shifts:
+        if state.cost / dof < max(3, fisher(dof, 1e9, 0.999)):
+            return []
+        message = (
+            f"The scatter is {np.sqrt(state.cost / dof):.2g} times what the uncertainties explain, so they leave out "
+            f"the main error and may weight the rows wrongly. Compare with --weights none."
+        )
+        return [Finding("uneven-scatter", message)]
+    found, size = [], float(np.sqrt(state.cost / dof))
+    if problem.residual == "relative" and 2 * size**2 > max(0.01, size / np.sqrt(len(problem))):
+        message = (
+            f"Relative residuals favour low measurements, which at this scatter puts the fit about "
+            f"{200 * size**2:.2g} % low. --residual log does not."
+        )
+        found.append(Finding("residual-bias", message))
+    step = 1 + len(problem) // 20_000
+    order = np.argsort(np.abs(inference.predicted[::step]))
+    sizes = (np.abs(state.r) / np.sqrt(np.maximum(1 - state.leverage, 1e-12)))[::step][order]
+    third = len(sizes) // 3
+    # Rows of one source rise and fall together, so they count as one.
+    count = min(third, problem.source_count // 3) if problem.source_count > 1 else third
+    low, high = (float(np.mean(part**2)) for part in (sizes[:third], sizes[-third:]))
+    if count > 2 and max(low, high) > max(6, fisher(count, count, _EVEN_LEVEL)) * min(low, high):
+        other = "log" if problem.residual == "absolute" else "absolute"
+        remedy = f"Try --residual {other}" if (high > low) == (other == "log") else "Give --uncertainty"
+        kind = "" if problem.residual == "absolute" else " in per cent"
+        effect = (
+            " The intervals take it as even, and may be too narrow." if inference.method in ("t", "profile") else ""
+        )
+        message = (
+            f"The scatter{kind} is {np.sqrt(max(low, high) / max(min(low, high), 1e-300)):.2g} times as large at the "
+            f"{'high' if high > low else 'low'} end as at the other.{effect} {remedy}, or --intervals jackknife."
+        )
+        found.append(Finding("uneven-scatter", message))
+    return found
+
+
 def residual_findings(
     inference: Inference, rows: Index, sources: tuple[str, ...], others: Mapping[str, Array]
 ) -> list[Finding]:
@@ -166,6 +217,7 @@ def residual_findings(
         return []
     return [
         *_source_offsets(inference, state, sources),
-        *_influential(inference, state, rows),
+        *influential(inference, state, rows, "Check for a misprint; --estimator huber gives such rows less weight."),
         *_trends(inference, state, others),
+        *_scatter(inference, state),
     ]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from workbench.base.errors import InputError
+from workbench.fitting.estimators import LOSSES
 from workbench.fitting.form import Form
 from workbench.fitting.inference import Inference
 from workbench.fitting.problem import RESIDUALS
@@ -18,7 +19,7 @@ from workbench.formulas import parse_equation
 from workbench.quantities import Points
 
 FORMAT = 1
-_KEPT_OPTIONS = ("case", "define", "column", "properties_at", "property_source", "exact_properties")
+_KEPT_OPTIONS = ("case", "set", "define", "column", "properties_at", "property_source", "exact_properties")
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,10 @@ class SavedFit:
     covariance: list[list[float]]
     """Of the `free` constants, in logarithms where `logarithmic`."""
     dof: float
+    held: list[str]
+    """Constants that the data could not determine, and that stand at an arbitrary value."""
     residual: str
+    weighted: bool
     scatter: float
     """The standard deviation of a residual at a new rig."""
     scatter_dof: float
@@ -54,6 +58,10 @@ def new_rig_scatter(inference: Inference) -> tuple[float, float, float, float]:
     """The residuals' standard deviation at a new rig, its degrees of freedom, and its parts between and within rigs."""
     problem = inference.problem
     r, rows, count = problem.residuals(inference.solution.theta), len(problem), len(problem.constants)
+    if problem.estimator in LOSSES and inference.solution.scale > 0:
+        # What a robust loss set aside as a misprint should not set the width either.
+        limit = 4 * inference.solution.scale * problem.spread
+        r = np.clip(r, -limit, limit)
     if problem.sources is None or problem.source_count < 2:
         return float(np.sqrt(r @ r / (rows - count))), rows - count, np.nan, np.nan
     sizes = np.bincount(problem.sources)
@@ -88,7 +96,9 @@ def saved(
         spread.logged.tolist() if spread else [],
         spread.covariance.tolist() if spread else [],
         float(spread.dof) if spread else scatter_dof,
+        list(inference.held),
         problem.residual,
+        bool(problem.shifts),
         scatter if spread or not problem.constants else np.nan,
         float(scatter_dof),
         inference.settings.level,

@@ -11,10 +11,12 @@ from workbench.fitting.deviations import Deviations, deviations
 from workbench.fitting.form import Form
 from workbench.formulas import names
 from workbench.quantities import REGISTRY, Points
-from workbench.quantities.binding import uncertainty_columns
 from workbench.quantities.flux import at_flux
+from workbench.quantities.registry import RIG
+from workbench.quantities.uncertainty import uncertainty_columns
 
 _MOST_OTHERS = 30
+_HEAT_UNITS = ("W", "W/m2", "W/K", "W/(m2 K)")
 _USUAL_SUSPECTS = ("Pr", "p_r", "Ja", "Re")
 
 
@@ -61,10 +63,14 @@ def bystanders(form: Form, points: Points) -> dict[str, Array]:
     left = names(form.equation.left)
     tainted = responses(points, left) | set(left)
     if tainted & {"h", "Nu", "q"}:
-        # A table's h, q, dT and groups were mostly worked out from one another.
-        has_dT, has_q = bool({"dT", "T_wall"} & points.given.keys()), "q" in points.given
-        tainted |= {"h", "Nu", *(["q"] if has_dT else []), *(["dT", "T_wall", "Ra", "Ja", "Ja_v"] if has_q else [])}
-    skipped = {*form.quantities, *uncertainty_columns(points.given), "source", "readings"}
+        # Duties, fluxes and coefficients are worked out from one another; and with q, dT is h over again.
+        tainted |= {"Nu", *(name for name in points.given if points.unit(name) in _HEAT_UNITS), "h", "q"}
+        behind = {each.name for name in form.quantities for each in points.resolver.get(name).closure()}
+        if "q" in behind or "q" in points.given:
+            tainted |= {"dT", "T_wall", "Ra", "Ja", "Ja_v"}
+    skipped = {*form.quantities, *uncertainty_columns(points), "source", "readings"}
+    # The other columns that a Wilson plot writes come from the same readings as its h.
+    skipped |= {name for name, each in REGISTRY.items() if each.cases == (RIG,) and "h_tube" in points.given}
     seen = {id(points.given[name]) for name in skipped if name in points.given}
     columns = sorted(points.given, key=lambda each: each not in REGISTRY)
     found: dict[str, Array] = {}

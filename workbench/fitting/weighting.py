@@ -55,7 +55,7 @@ def by_uncertainty(problem: Problem, start: Array, seed: int) -> tuple[Problem, 
         spread = np.sqrt(np.sum(sensitivities(problem, theta) ** 2, axis=0))
         if not (spread > 0).all():
             return replace(problem, spread=spread), theta
-        settled = np.allclose(spread, problem.spread, rtol=1e-8, atol=0)
+        settled = np.allclose(spread, problem.spread, rtol=1e-6, atol=0)
         problem = replace(problem, weights=spread**-2.0, spread=spread)
         if settled:
             break

@@ -170,10 +170,26 @@ class _Parser:
             return Node("text", token.text[1:-1])
         if token.kind == "number":
             value = float(token.text.replace("−", "-"))
-            return Node("number", value) if math.isfinite(value) else self.fail("this number is too large.", token)
+            return (
+                self.measure(Node("number", value))
+                if math.isfinite(value)
+                else self.fail("this number is too large.", token)
+            )
         if self.next.text == "(" or (self.next.text == "[" and token.text in FUNCTIONS):
             return self.call(token)
         return Node("number", math.pi) if token.text in ("pi", "π") else Node("name", token.text)
+
+    def measure(self, value: Node) -> Node:
+        """In a condition, what follows a number up to the next operator or unopened bracket is its unit."""
+        if not self.conditions or not (self.next.kind == "name" or self.next.text in ("°", "%", "℃", "℉")):
+            return value
+        start, depth = self.next.at, 0
+        while self.next.kind != "end" and self.next.text not in ("and", "or", "=", ",", *COMPARISONS):
+            depth += {"(": 1, ")": -1, "]": -1}.get(self.next.text, 0)
+            if depth < 0:
+                break
+            self.place += 1
+        return Node("measure", self.text[start : self.next.at].strip(), (value,))
 
     def call(self, token: _Token) -> Node:
         name = {"ln": "log", "arctan": "atan"}.get(token.text, token.text)

@@ -14,7 +14,8 @@ class Node:
     - `power`: base and exponent
     - `call`: the function's name is the `value`
     - `external`: a Python `function` of the children, shown under the name in `value`; no text can make one
-    - `compare` (the operator is the `value`), `in`, `and`, `or`, `not`: only in conditions
+    - `compare` (the operator is the `value`), `in`, `and`, `or`, `not`, `measure` (a number, with its unit as the
+      `value`): only in conditions
     """
 
     kind: str

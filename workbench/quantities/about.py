@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from workbench.base.cache import library_version
+from workbench.base.errors import listing
 from workbench.base.version import __version__
 from workbench.quantities.points import Points
 from workbench.quantities.properties import Lookup
 from workbench.quantities.registry import CASES, REGISTRY
 from workbench.quantities.resolver import Resolved
+from workbench.quantities.spelling import is_difference
 from workbench.tables import Reading
 
 
@@ -19,10 +21,12 @@ class Definition:
     unit: str
     """The SI unit of its values; empty where it is not known."""
     kind: str
-    """`column`, `set`, `formula` or `property`."""
+    """`column`, `set`, `formula`, `property` (from a library) or `computed`."""
     text: str
     """The header, the value, the formula, or the state at which a property was taken."""
     unit_read: str | None = None
+    difference: bool = False
+    """Whether a temperature was read as a difference."""
 
 
 @dataclass(frozen=True)
@@ -69,10 +73,28 @@ def _definitions(points: Points, resolved: Resolved) -> list[Definition]:
             if given.header is None
             else ("column", given.header or name)
         )
-        found.append(Definition(name, title, points.unit(name), kind, text, given.unit.text if given.unit else None))
+        found.append(
+            Definition(
+                name,
+                title,
+                points.unit(name),
+                kind,
+                text,
+                given.unit.text if given.unit else None,
+                bool(given.unit and given.unit.si == "K" and is_difference(name, given.header or "")),
+            )
+        )
     for step in resolved.steps:
         text = step.rule.text
-        found.append(Definition(name, title, points.unit(name), "property" if step.rule.compute else "formula", text))
+        found.append(
+            Definition(
+                name,
+                title,
+                points.unit(name),
+                "property" if step.record or name == "p_crit" else "computed" if step.rule.compute else "formula",
+                text,
+            )
+        )
     return found
 
 
@@ -98,10 +120,10 @@ def describe(points: Points, names: Iterable[str]) -> About:
     }
     libraries = ["numpy", "scipy", *(["CoolProp", "thermo"] if fluids else [])]
     assumed = [
-        f"{each.name} was not given, and is taken as {step.rule.text} {points.unit(each.name)}".rstrip(" -") + "."
+        f"{each.name} = {step.rule.text} {points.unit(each.name)}".rstrip(" -")
         for each in closure(points, names)
         for step in each.steps
-        if step.rule.assumed
+        if step.rule.assumed and not step.rule.silent
     ]
     return About(
         points.case,
@@ -110,6 +132,6 @@ def describe(points: Points, names: Iterable[str]) -> About:
         tuple(definitions),
         fluids,
         sources,
-        (*points.notes, *dict.fromkeys(assumed)),
+        (*points.notes, *([f"Not given, and so assumed: {listing(dict.fromkeys(assumed))}."] if assumed else [])),
         {"workbench": __version__} | {name: library_version(name) for name in libraries},
     )

@@ -1,7 +1,6 @@
 """From columns and `--set` values to named quantities in SI. This is the one place where units are converted."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,29 +10,12 @@ import numpy as np
 from workbench.base.arrays import Array, Labels
 from workbench.base.errors import InputError, did_you_mean, listing, place
 from workbench.quantities.given import Given, as_labels
-from workbench.quantities.registry import ATMOSPHERE, REGISTRY, Quantity
+from workbench.quantities.registry import ATMOSPHERE, REGISTRY
+from workbench.quantities.spelling import fits, is_difference, key, recognise
 from workbench.tables import Column, Table, Unit, parse_unit, parse_value
 
-_DIFFERENCE = re.compile(
-    r"^[dD]_?T|[Δ∆]|(?i:delta|diff|subcool|superheat|lmtd|glide|(?<![a-z])(?:rise|drop|approach|offset)(?![a-z]))"
-)
-_SPREAD = "std|sd|stdev|stddev|err|error|unc|uncertainty|sigma|u"
-_UNCERTAINTY = re.compile(
-    rf"(?i:(?P<before>(?:{_SPREAD})_?(?:95)?)_(?:of_|in_)?)(?P<first>.+)|(?P<second>.+)_(?i:(?P<after>(?:{_SPREAD})_?(?:95)?))"
-)
 
-
-def fits(unit: Unit, quantity: Quantity) -> bool:
-    return unit.dimension == parse_unit(quantity.unit or "-").dimension
-
-
-def _key(name: str) -> str:
-    """Letter case is ignored only in longer names: Q is not q, and pr is not Pr."""
-    bare = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name))
-    return bare.lower() if len(bare) > 2 else bare
-
-
-def _convert(name: str, values: Any, unit: Unit | None, where: str, strict: bool) -> Given:
+def _convert(name: str, values: Any, unit: Unit | None, where: str, strict: bool, header: str = "") -> Given:
     quantity = REGISTRY.get(name)
     if isinstance(values, Labels) or (quantity and quantity.kind == "label" and name not in ("source",)):
         return Given(as_labels(values))
@@ -45,7 +27,7 @@ def _convert(name: str, values: Any, unit: Unit | None, where: str, strict: bool
             f"{where}: {unit.text} is not a unit of the {quantity.title} {name}, such as {quantity.unit}.\nIf the unit "
             f'is wrong, pass --column "{name}=HEADER [UNIT]"; if this is something else, --column "OTHER_NAME=HEADER".'
         )
-    if quantity.difference if quantity else (_DIFFERENCE.search(name) or _UNCERTAINTY.fullmatch(name)):
+    if is_difference(name, header):
         unit = replace(unit, offset=0.0, gauge=False)
     converted = values if (unit.factor, unit.offset) == (1, 0) else values * unit.factor + unit.offset
     return Given(converted, unit=unit, problem=problem)
@@ -65,7 +47,7 @@ def _from_column(name: str, column: Column, origin: str, strict: bool) -> Given:
             unit = parse_unit(column.unit)
         except InputError as error:
             problem = f'{where}: {error}\nGive the unit with --column "{name}={column.name} [UNIT]".'
-    given = _convert(name, column.values, unit, where, strict)
+    given = _convert(name, column.values, unit, where, strict, column.header)
     unreadable = None
     if column.unreadable:
         texts = Labels.of(list(column.unreadable.values()))
@@ -85,39 +67,12 @@ def find_column(table: Table, text: str) -> Column | None:
     for wanted, unit in attempts:
         for matches in (
             [each for each in table.columns if wanted.strip() in (each.header, each.name)],
-            [each for each in table.columns if _key(wanted) in (_key(each.header), _key(each.name))],
+            [each for each in table.columns if key(wanted) in (key(each.header), key(each.name))],
             [each for number, each in enumerate(table.columns, 1) if wanted.strip() == str(number)],
         ):
             if matches:
                 return replace(matches[0], unit=unit) if unit else matches[0]
     return None
-
-
-def _recognise(columns: list[Column], taken: set[str], case: str | None) -> dict[str, list[Column]]:
-    """The columns that go by another spelling of a quantity, the most usual spelling first."""
-    by_key: dict[str, list[Column]] = {}
-    for column in columns:
-        by_key.setdefault(_key(column.name), []).append(column)
-    physical = case is not None or "fluid" in taken
-    found: dict[str, list[Column]] = {}
-    for quantity in REGISTRY.values():
-        if quantity.name in taken or (quantity.cases and case not in quantity.cases):
-            continue
-        for spelling in [quantity.name, *filter(None, quantity.spellings.split(", "))]:
-            for column in by_key.get(_key(spelling), []):
-                if isinstance(column.values, Labels) or quantity.kind == "label":
-                    match = quantity.kind == "label"
-                elif column.unit:
-                    try:
-                        match = fits(parse_unit(column.unit), quantity)
-                    except InputError:
-                        match = not spelling.endswith("?")
-                else:
-                    match = not spelling.endswith("?") and (physical or quantity.unit == "-")
-                if match and column not in found.get(quantity.name, []):
-                    found.setdefault(quantity.name, []).append(column)
-        physical = physical or "fluid" in found
-    return found
 
 
 def bind_columns(table: Table, meanings: Mapping[str, Any], case: str | None, fixed: set[str]) -> dict[str, Given]:
@@ -141,7 +96,7 @@ def bind_columns(table: Table, meanings: Mapping[str, Any], case: str | None, fi
         for each in free
         if each.name in REGISTRY and (not REGISTRY[each.name].cases or _reserved(each.name, case))
     }
-    recognised = _recognise([each for each in free if each.name not in own], {*named, *own, *fixed}, case)
+    recognised = recognise([each for each in free if each.name not in own], {*named, *own, *fixed}, case)
     given: dict[str, Given] = {}
     for column in table.columns:
         meant = {name: each for name, each in named.items() if each.name == column.name}
@@ -249,32 +204,3 @@ def add_ambient(given: dict[str, Given]) -> list[str]:
             added = "p_ambient" if ambient else "one atmosphere (101325 Pa), as there is no p_ambient,"
             notes.append(f"{name} is a gauge pressure in {each.unit.text}: {added} was added.")
     return notes
-
-
-def uncertainty_columns(given: Mapping[str, Given]) -> dict[str, tuple[str, float]]:
-    """Each column that holds the uncertainty of another: that other's name, and the coverage factor."""
-    found = {}
-    for name, each in given.items():
-        match = _UNCERTAINTY.fullmatch(name)
-        if not match or name in REGISTRY or isinstance(each.values, Labels):
-            continue
-        wanted = match["first"] or match["second"]
-        of = wanted if wanted in given else next((other for other in given if _key(other) == _key(wanted)), None)
-        if of is None or isinstance(given[of].values, Labels):
-            continue
-        unit, other = each.unit, given[of].unit
-        if unit is None or other is None or unit.text == "%" or unit.dimension == other.dimension:
-            found[name] = (of, 1.96 if "95" in (match["before"] or match["after"]) else 1.0)
-    return found
-
-
-def attach_uncertainties(given: dict[str, Given]) -> None:
-    for name, (of, coverage) in uncertainty_columns(given).items():
-        spread, target = given[name], given[of]
-        scale: Any = 1.0
-        if spread.unit is None and target.unit:
-            scale = target.unit.factor
-        elif spread.unit and spread.unit.text == "%" and not (target.unit and target.unit.text == "%"):
-            scale = np.abs(np.asarray(target.values))
-        uncertainty = np.abs(np.asarray(spread.values)) * scale / coverage
-        replace_all(given, target, replace(target, uncertainty=uncertainty, problem=target.problem))

@@ -9,7 +9,7 @@ from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import listing, row_ranges
 from workbench.base.results import Finding, Result, Rows, grouped, merged
 from workbench.quantities.about import About, describe
-from workbench.quantities.given import blank, members
+from workbench.quantities.given import Given, blank, members
 from workbench.quantities.points import Points
 from workbench.quantities.property_findings import property_findings
 from workbench.quantities.registry import ATMOSPHERE, CONDENSING, REGISTRY, SINGLE_PHASE
@@ -17,7 +17,8 @@ from workbench.quantities.registry import ATMOSPHERE, CONDENSING, REGISTRY, SING
 Instances = Iterator[tuple[str, Index]]
 
 PRESSURE_FACTOR = 1.5
-"""Tables round pressures coarsely (0.02 MPa), so only a factor this large is surely a fault."""
+"""A compilation quotes nominal pressures, so only a factor this large is surely a fault."""
+PRESSURE_FACTOR_OF_ONE_RIG = 1.12
 FLUX_TOLERANCE = 0.10
 _MOST_INSTANCES = 50
 
@@ -68,6 +69,15 @@ def _cause(p: float, p_sat: float) -> str:
     return f"a factor of {max(p / p_sat, p_sat / p):.2g}: a misprint?" if p > 0 else "a gauge pressure?"
 
 
+def _rounding(points: Points, name: str) -> Array:
+    """Half of the last digit that a column was printed to, as a share of each value."""
+    given = points.given[name]
+    written = np.abs(np.asarray(given.values)) / (given.unit.factor if given.unit else 1)
+    some = written[np.isfinite(written)][:200]
+    places = next((each for each in range(8) if np.allclose(np.round(some, each), some, rtol=1e-10, atol=0)), 8)
+    return 0.5 * 10.0**-places / written
+
+
 def _pressure(points: Points) -> Instances:
     state = [name for name in ("T_sat", "p", "p_r") if _given(points, name) is not None]
     p_sat = _computed(points, "p_sat") if len(state) > 1 and points.case not in SINGLE_PHASE else None
@@ -76,7 +86,13 @@ def _pressure(points: Points) -> Instances:
         if p_sat is None or scale is None:
             return
         p, scale = np.asarray(points.given[name].values) * scale, scale * np.ones(len(points))
-        faulty = (p > PRESSURE_FACTOR * p_sat) | (p < p_sat / PRESSURE_FACTOR)
+        compiled = "source" in points.given and len(points.labels("source").names) > 1
+        factor = (
+            PRESSURE_FACTOR
+            if compiled
+            else np.minimum(PRESSURE_FACTOR, PRESSURE_FACTOR_OF_ONE_RIG + _rounding(points, name))
+        )
+        faulty = (p > factor * p_sat) | (p < p_sat / factor)
         # At high pressures a forgotten atmosphere is a small error, but it shows in nearly every row.
         gauge = (np.abs((p + ATMOSPHERE) / p_sat - 1) < 0.02) & (p < 0.95 * p_sat)
         if gauge.sum() >= 0.5 * np.isfinite(p / p_sat).sum():
@@ -133,6 +149,8 @@ def _plausible(points: Points, name: str) -> tuple[float, float]:
         low, high = max(low, REGISTRY[name].valid[0]), min(high, REGISTRY[name].valid[1])
     if points.case in CONDENSING:
         low = {"h": 50, "q": 100}.get(name, low)
+    if name in ("T_bulk", "T_wall") and points.case in SINGLE_PHASE and points.given[name].unit is None:
+        low = 200  # More likely in °C than cryogenic.
     if name == "D" and points.case == "natural":
         high = 20
     if name == "p_r" and points.case in CONDENSING:
@@ -195,17 +213,43 @@ def _swapped(points: Points) -> Instances:
             )
 
 
+def _prandtl(points: Points) -> Instances:
+    """Its usual symbol is nearly that of the reduced pressure."""
+    stated = _given(points, "Pr")
+    computed = _computed(points.changed({}, dropped=("Pr",)), "Pr") if stated is not None and points.case else None
+    if stated is not None and computed is not None:
+        rows = np.flatnonzero(np.abs(np.log(stated / computed)) > np.log(2))
+        if len(rows):
+            yield (
+                (
+                    f"{_at(points, rows)}: Pr is {stated[rows[0]]:.3g}, but the fluid has {computed[rows[0]]:.3g}. "
+                    f'If it is the reduced pressure, pass --column "p_r=Pr".'
+                ),
+                points.rows[rows],
+            )
+
+
+def _numbers_the_rows(given: Given) -> bool:
+    values = given.values
+    if isinstance(values, Labels) or given.unit or "time" in str(given.header).lower() or len(values) < 3:
+        return False
+    return bool(values[1] == values[0] + 1 and (np.diff(values) == 1).all())
+
+
 def _duplicates(points: Points) -> Instances:
-    columns = {id(each): each.values for each in points.given.values() if each.header is not None}.values()
-    arrays = [each.codes.astype(float) if isinstance(each, Labels) else each for each in columns]
+    columns = list({id(each): each for each in points.given.values() if each.header is not None}.values())
     # A column that only numbers the rows would hide every repeat.
-    telling = [each for each in arrays if not (len(each) > 2 and each[1] == each[0] + 1 and (np.diff(each) == 1).all())]
-    arrays = telling if len(telling) > 2 else arrays
+    telling = [each for each in columns if not _numbers_the_rows(each)]
+    arrays = [
+        each.values.codes.astype(float) if isinstance(each.values, Labels) else each.values
+        for each in (telling if len(telling) > 2 else columns)
+    ]
     if len(arrays) < 2:
         return
     digest = np.zeros(len(points), dtype=np.uint64)
     for each in arrays:
-        digest = (digest ^ (each + 0.0).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        digest ^= (each + 0.0).view(np.uint64)
+        digest = (digest ^ digest >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15)
         digest ^= digest >> np.uint64(29)
     ordered = np.sort(digest)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
@@ -232,7 +276,7 @@ def _pressure_findings(points: Points) -> list[Finding]:
 
 def point_findings(points: Points) -> list[Finding]:
     with np.errstate(all="ignore"):
-        implausible = [*_out_of_range(points), *_swapped(points)]
+        implausible = [*_out_of_range(points), *_swapped(points), *_prandtl(points)]
         return [
             *_pressure_findings(points),
             *grouped("flux-mismatch", "Each column is used as it stands: check which is right.", _flux(points)),

@@ -3,8 +3,8 @@
 import math
 from functools import partial
 
-from workbench.quantities import properties
-from workbench.quantities.registry import ATMOSPHERE, CONDENSING, G_EARTH, SINGLE_PHASE, Rule, register
+from workbench.quantities import properties, walls
+from workbench.quantities.registry import ATMOSPHERE, CONDENSING, G_EARTH, RIG, SINGLE_PHASE, Rule, register
 
 ANY_SIGN = (-math.inf, math.inf)
 _SATURATED = (*CONDENSING, None)
@@ -46,7 +46,8 @@ register(
     Rule("the boiling point at p", given=("p",), needs=("fluid", "p"), compute=properties.boiling_point),
     Rule("the boiling point at p_r * p_crit", None, ("p_r",), ("fluid", "p_r", "p_crit"), properties.boiling_point),
     spellings="saturation temperature, saturation temp, sat temp, condensing temperature, condensation temperature, "
-    "T cond, T saturation, Ts?",
+    "T cond, T saturation, Ts?@condensing, "
+    "steam temperature, T steam, T vapour, T vapor, vapour temperature, vapor temperature",
     plausible=(2, 1500),
 )
 register(
@@ -65,7 +66,8 @@ register(
     Rule("p_sat", _SATURATED),
     Rule("p_r * p_crit", given=("p_r",)),
     Rule(f"{ATMOSPHERE:.0f}", SINGLE_PHASE, assumed=True),
-    spellings="pressure, p sat, saturation pressure, absolute pressure, p abs, system pressure, gauge pressure?, P?",
+    spellings="pressure, p sat, saturation pressure, absolute pressure, p abs, system pressure, gauge pressure?, P?, "
+    "steam pressure, p steam",
     plausible=(200, 1e8),
 )
 register(
@@ -92,7 +94,7 @@ register(
     "measured",
     Rule("T_sat - dT", _SATURATED),
     Rule("T_bulk + dT", SINGLE_PHASE),
-    spellings="wall temperature, wall temp, surface temperature, T surface, T surf, Tw?",
+    spellings="wall temperature, wall temp, surface temperature, T surface, T surf, Tw?, Ts?@one-phase",
     plausible=(2, 2500),
 )
 register(
@@ -100,7 +102,10 @@ register(
     "bulk temperature",
     "K",
     "measured",
-    spellings="bulk temperature, bulk temp, fluid temperature, T fluid, T inf, Tb?",
+    spellings=(
+        "bulk temperature, bulk temp, fluid temperature, T fluid, T inf, Tb?, T amb@one-phase, ambient "
+        "temperature@one-phase, T air@one-phase"
+    ),
     plausible=(2, 2500),
 )
 register(
@@ -140,7 +145,9 @@ register(
     "diameter",
     "m",
     "measured",
-    spellings="diameter, tube diameter, pipe diameter, diam, dia, hydraulic diameter, Dh?, d?",
+    spellings="diameter, tube diameter, pipe diameter, diam, dia, hydraulic diameter, Dh?, d?, "
+    "OD?@outside, Do?@outside, do?@outside, outer diameter@outside, "
+    "ID?@inside, Di?@inside, di?@inside, inner diameter@inside",
     plausible=(1e-5, 1),
 )
 register("L", "length", "m", "measured", spellings="length, tube length, heated length, l?", plausible=(1e-4, 100))
@@ -181,6 +188,28 @@ register(
     Rule("G * pi * D^2 / 4", _DUCT),
     spellings="mass flow, mass flow rate, ṁ, m?",
     plausible=(1e-9, 1e4),
+)
+register(
+    "heated",
+    "1 where the wall heats the fluid, else 0",
+    "-",
+    "derived",
+    Rule("max(0, (T_wall - T_bulk) / abs(T_wall - T_bulk))", SINGLE_PHASE),
+    valid=(0, 1),
+    cases=SINGLE_PHASE,
+)
+register(
+    "wall", "wall material", "", "label", spellings="material, wall material, tube material", cases=("finned-tube", RIG)
+)
+register(
+    "k_wall",
+    "conductivity of the wall",
+    "W/(m K)",
+    "measured",
+    Rule("typical of the material", needs=("wall",), compute=walls.wall_conductivity),
+    spellings="wall conductivity",
+    plausible=(0.05, 2500),
+    cases=("finned-tube", RIG),
 )
 register("f", "friction factor", "-", "measured", spellings="friction factor, friction coefficient", cases=())
 

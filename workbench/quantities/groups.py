@@ -21,6 +21,8 @@ class Sheet:
     rows: Index
     columns: Mapping[str, Array | Labels]
     units: Mapping[str, str]
+    numbered: bool = True
+    """Whether its rows are those of the user's table."""
 
     def __getitem__(self, name: str) -> Array:
         values = self.rows if name == "row" and name not in self.columns else self.columns[name]

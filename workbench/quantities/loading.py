@@ -3,24 +3,23 @@
 import glob
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from workbench.base.arrays import Labels, Mask
+from workbench.base.arrays import Labels
 from workbench.base.errors import InputError, choice, did_you_mean
 from workbench.base.options import Names, Pairs, name_list, pairs
 from workbench.fluids import LIBRARIES, PropertyOptions
-from workbench.formulas import holds, names, parse_condition, parse_expression
-from workbench.formulas.tree import walk
+from workbench.formulas import parse_expression
 from workbench.quantities import binding
 from workbench.quantities.averaging import averaged
 from workbench.quantities.given import Given, blank
 from workbench.quantities.points import Points
-from workbench.quantities.properties import known
-from workbench.quantities.registry import CASES, REGISTRY, TEMPERATURES, Rule, Setup
+from workbench.quantities.registry import CASES, REGISTRY, RIG, TEMPERATURES, Rule, Setup
+from workbench.quantities.selection import selected
 from workbench.tables import Table, read_table
 
 READING_OPTIONS = ("sheet", "range", "transpose", "decimal", "separator", "encoding", "header")
@@ -53,19 +52,21 @@ def load(
     `file` is a path, a pattern or list of paths, a DataFrame, a dict of columns, or points to set up anew. Without
     one, the values of `set` make the rows. Each keyword is the command line's option of that name.
     """
-    options = {
-        name: value for name, value in locals().items() if name != "file" and value is not None and value is not False
-    }
-    for name in options.keys() & {"set", "column", "define"}:
-        options[name] = pairs(name, options[name])
+    options = normalised({name: value for name, value in locals().items() if name != "file"})
     if not isinstance(file, Points):
-        tables = _read(file, {name: options[name] for name in READING_OPTIONS if name in options})
-        return _assemble(tables, options)
+        tables = read_all(file, {name: options[name] for name in READING_OPTIONS if name in options})
+        return assemble(tables, options)
     if not options:
         return file
     if again := options.keys() & READING_OPTIONS:
         raise InputError(f"{min(again)} says how to read a file, and these points are already read. Pass it to load.")
-    return _assemble(file.tables, combined(file.options, options))
+    return assemble(file.tables, combined(file.options, options))
+
+
+def normalised(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Without those that were not given, and with named values as dictionaries."""
+    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    return {name: pairs(name, value) if name in ("set", "column", "define") else value for name, value in given.items()}
 
 
 def combined(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
@@ -78,7 +79,7 @@ def combined(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, 
     return options
 
 
-def _read(file: Any, options: Mapping[str, Any]) -> tuple[Table, ...]:
+def read_all(file: Any, options: Mapping[str, Any]) -> tuple[Table, ...]:
     sources = []
     for each in file if isinstance(file, list | tuple) else [] if file is None else [file]:
         is_pattern = isinstance(each, str | os.PathLike) and not os.path.exists(each) and re.search(r"[*?]", str(each))
@@ -113,7 +114,7 @@ def _setup(options: Mapping[str, Any]) -> Setup:
     if at and not case:
         raise InputError("--properties-at overrides the choice of a case: pass --case too.")
     return Setup(
-        None if case is None else choice("case", case, list(CASES)),
+        case if case in (None, RIG) else choice("case", case, list(CASES)),
         None if at is None else choice("properties-at", at, TEMPERATURES),
         PropertyOptions(prefer, bool(options.get("exact_properties"))),
         definitions,
@@ -159,7 +160,12 @@ def _spread_out(values: dict[str, Given], count: int | None) -> dict[str, Given]
     return {name: each.take(np.arange(count) % len(each.values)) for name, each in values.items()}
 
 
-def _assemble(tables: tuple[Table, ...], options: Mapping[str, Any]) -> Points:
+def assemble(
+    tables: tuple[Table, ...],
+    options: Mapping[str, Any],
+    rules_for: Callable[[Points], Mapping[str, tuple[Rule, ...]]] | None = None,
+) -> Points:
+    """`rules_for` looks at the columns, before any row is selected, and says which rules they call for."""
     setup = _setup(options)
     values = {name: binding.bind_value(name, value, setup.case) for name, value in options.get("set", {}).items()}
     if not tables and not values:
@@ -174,9 +180,10 @@ def _assemble(tables: tuple[Table, ...], options: Mapping[str, Any]) -> Points:
         above = np.maximum.accumulate(np.where(blank(given[name].values), 0, np.arange(count)))
         binding.replace_all(given, given[name], given[name].take(above))
     notes += binding.add_ambient(given)
-    binding.attach_uncertainties(given)
     rows = np.concatenate([table.rows for table in tables]) if tables else np.arange(1, count + 1)
     points = Points(given, rows, setup, tables, options, tuple(notes))
+    if rules_for:
+        points = replace(points, setup=replace(setup, overrides=rules_for(points)))
     for condition in _conditions(options):
         points = selected(points, condition)
     by = name_list("average", options.get("average"))
@@ -186,37 +193,3 @@ def _assemble(tables: tuple[Table, ...], options: Mapping[str, Any]) -> Points:
 def _conditions(options: Mapping[str, Any]) -> list[str]:
     where = options.get("where") or []
     return list(where) if isinstance(where, list | tuple) else [where]
-
-
-def selected(points: Points, text: str) -> Points:
-    """The rows for which a condition holds."""
-    condition, notes = parse_condition(text), []
-
-    def same(name: str, labels: Labels, wanted: str) -> Mask:
-        match = np.array([each.casefold() == wanted.strip().casefold() for each in labels.names] + [False])
-        if name == "fluid" and (points.case or not match.any()) and (fluid := known(wanted)):
-            match[:-1] |= [
-                known(each) == fluid or getattr(known(each), "name", None) == fluid.name for each in labels.names
-            ]
-        if not match.any():
-            notes.append(f"--where: no row has {name} '{wanted}'.{did_you_mean(wanted, labels.names)}")
-        return match[labels.codes]
-
-    tests = [node.children for node in walk(condition) if any(child.kind == "text" for child in node.children)]
-    against_text = {child.value for children in tests for child in children if child.kind == "name"}
-    values: dict[str, Any] = {"row": points.rows}
-    for name in names(condition):
-        if name != "row" or name in points:
-            if name not in points and name not in REGISTRY:
-                raise InputError(f"--where: {points.resolver.missing(name)}\nA text goes in quotes: fluid == 'water'.")
-            values[name] = points.labels(name) if name in against_text else points.values(name)
-    verdict = holds(condition, values, same) + np.zeros(len(points))
-    reasons = [
-        (f"not selected by --where {text}", verdict == 0),
-        (f"--where {text} meets a value that is missing", np.isnan(verdict)),
-    ]
-    if not (verdict == 1).any():
-        points.usable(name for name in names(condition) if name in points)
-        raise InputError(" ".join([f"{points.origin}: no row meets --where {text}.", *notes]))
-    points = points.without(reasons)
-    return replace(points, notes=(*points.notes, *notes)) if notes else points

@@ -24,6 +24,8 @@ CASES = {
 }
 CONDENSING = tuple(case for case, at in CASES.items() if at == "saturation")
 SINGLE_PHASE = ("forced", "natural")
+RIG = "rig"
+"""The case of a Wilson plot's runs, which no user has to name."""
 TEMPERATURES = ("saturation", "film", "bulk")
 
 
@@ -58,6 +60,8 @@ class Rule:
     at: str | None = None
     assumed: bool = False
     """A default for a table that has no such column at all; it never fills a blank cell."""
+    silent: bool = False
+    """Too plain an assumption to be worth a note."""
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
@@ -71,11 +75,12 @@ class Quantity:
     unit: str
     """In SI; `-` for a pure number, and empty for a label."""
     kind: str
-    """`label`, `measured`, `property`, `group` or `derived`."""
+    """`label`, `measured`, `property`, `group`, `derived`, `pattern` or `correlation`."""
     rules: tuple[Rule, ...] = ()
     """Tried in order, row by row, where the table gives no value."""
     spellings: str = ""
-    """Other headers for it, between commas. One that ends in `?` counts only with a unit of the right kind."""
+    """Other headers for it, between commas. One that ends in `?` counts only with a unit of the right kind, and
+    `@condensing`, `@one-phase`, `@outside` or `@inside` after it limits it to those cases."""
     difference: bool = False
     valid: tuple[float, float] = (0, math.inf)
     """A row is unusable outside this range. Zero itself is unusable, but in a range with two finite ends."""
@@ -101,7 +106,12 @@ class Setup:
     properties: PropertyOptions = field(default_factory=PropertyOptions)
     definitions: Mapping[str, Rule] = field(default_factory=dict)
 
+    overrides: Mapping[str, tuple[Rule, ...]] = field(default_factory=dict)
+    """Rules in place of the registry's, where they depend on how a rig is built."""
+
     def rules(self, name: str) -> list[Rule]:
+        if name in self.overrides:
+            return list(self.overrides[name])
         rules = REGISTRY[name].rules if name in REGISTRY else ()
         at = self.properties_at or CASES.get(self.case or "")
         return [rule for rule in rules if self.case in (rule.cases or (self.case,)) and rule.at in (None, at)]

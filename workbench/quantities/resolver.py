@@ -16,6 +16,9 @@ from workbench.tables import parse_unit
 if TYPE_CHECKING:
     from workbench.quantities.points import Points
 
+Mode = bool | None
+"""True: only as the user gave it. None: as it would be without the user's definition, which may build on that."""
+
 
 @dataclass(frozen=True, eq=False)
 class Step:
@@ -56,9 +59,9 @@ class Resolved:
 class Resolver:
     def __init__(self, points: "Points") -> None:
         self._points = points
-        self._known: dict[tuple[str, bool], Resolved] = {}
-        self._can: dict[tuple[str, bool], bool] = {}
-        self._open: list[tuple[str, bool]] = []
+        self._known: dict[tuple[str, Mode], Resolved] = {}
+        self._can: dict[tuple[str, Mode], bool] = {}
+        self._open: list[tuple[str, Mode]] = []
         self._faults = [Fault("")]
         self.states: dict[Any, Any] = {}
         """Where rules keep what several quantities share."""
@@ -80,24 +83,26 @@ class Resolver:
             return "fluid" in points.given and given is not None
         return given.unit.dimension == parse_unit(REGISTRY[name].unit or "-").dimension
 
-    def _rules(self, name: str, as_given: bool) -> list[Rule]:
+    def _rules(self, name: str, as_given: Mode) -> list[Rule]:
         setup, in_table = self._points.setup, name in self._points.given
-        if name in setup.definitions:
+        if name in setup.definitions and as_given is not None:
             return [setup.definitions[name]]
         if as_given or (in_table and not self.is_physical(name)):
             return []
         return [rule for rule in setup.rules(name) if not (rule.assumed and in_table)]
 
-    def _inputs(self, name: str, rule: Rule) -> list[tuple[str, bool]]:
-        return [(each, each in rule.given) for each in rule.inputs if each != name]
+    def _inputs(self, name: str, rule: Rule) -> list[tuple[str, Mode]]:
+        return [(each, None if each == name else each in rule.given) for each in rule.inputs]
 
     def _feeds(self, name: str, rule: Rule) -> bool:
-        own_column = name not in rule.inputs or name in self._points.given
-        return own_column and all(key not in self._open and self.can(*key) for key in self._inputs(name, rule))
+        return all(key not in self._open and self.can(*key) for key in self._inputs(name, rule))
 
-    def can(self, name: str, as_given: bool = False) -> bool:
+    def _in_table(self, name: str, as_given: Mode) -> bool:
+        return name in self._points.given and (as_given is None or name not in self._points.setup.definitions)
+
+    def can(self, name: str, as_given: Mode = False) -> bool:
         key = (name, as_given)
-        if name in self._points.given and name not in self._points.setup.definitions:
+        if self._in_table(name, as_given):
             return True
         if key not in self._can:
             self._open.append(key)
@@ -122,7 +127,9 @@ class Resolver:
             others = [
                 [each for each in rule.inputs if each != "g" and not self.can(each)] for rule in rules if rule.given
             ]
-            others = [[each for each in group if REGISTRY[each].kind in ("measured", "group")] for group in others]
+            others = [
+                [each for each in group if REGISTRY[each].kind in ("measured", "group", "label")] for group in others
+            ]
             ways = [" and ".join(group) for group in others if group]
             ways += {"q": ["h and dT"], "T_wall": ["dT"]}.get(name, []) if rules else []
             return [f"{name} (or {', or '.join(dict.fromkeys(ways))})" if ways else name]
@@ -149,7 +156,11 @@ class Resolver:
         lacking = self.lacking(name) or [name]
         first = lacking[0].split()[0]
         need = f"there is no {lacking[0]}" if first == name else f"{name} cannot be computed without {listing(lacking)}"
-        hint = "" if first in REGISTRY else did_you_mean(first, [*points.given, *REGISTRY])
+        hint = (
+            ' With inlet and outlet temperatures, pass --define "T_bulk=(T_in+T_out)/2".' * (first == "T_bulk")
+            if first in REGISTRY
+            else did_you_mean(first, [*points.given, *REGISTRY])
+        )
         return (
             f"{points.origin}: {need}.{hint}\n{columns}\n"
             f'Name the column with --column "{first}=HEADER", or give one value with --set "{first}=VALUE".'
@@ -163,7 +174,7 @@ class Resolver:
             return str(error)
         return None
 
-    def get(self, name: str, as_given: bool = False) -> Resolved:
+    def get(self, name: str, as_given: Mode = False) -> Resolved:
         key = (name, as_given)
         if key not in self._known:
             if not self.can(*key):
@@ -205,9 +216,7 @@ class Resolver:
         return Resolved(name, given.values, why, True, (), frozenset([name]))
 
     def _apply(self, name: str, rule: Rule) -> tuple[Outcome, Index | None, tuple[Resolved, ...]]:
-        inputs = tuple(
-            self._column(each) if each == name else self.get(each, each in rule.given) for each in rule.inputs
-        )
+        inputs = tuple(self.get(*key) for key in self._inputs(name, rule))
         for each in inputs:
             if isinstance(each.values, Labels) and each.name in REGISTRY and REGISTRY[each.name].kind != "label":
                 self._points.numbers(each.name)
@@ -229,10 +238,9 @@ class Resolver:
                     why = np.where(gaps & (each.why > 0), each.why, why)
         return outcome, why, inputs
 
-    def _resolve(self, name: str, as_given: bool) -> Resolved:
-        points = self._points
+    def _resolve(self, name: str, as_given: Mode) -> Resolved:
         rules = self._rules(name, as_given)
-        start = self._column(name) if name in points.given and name not in points.setup.definitions else None
+        start = self._column(name) if self._in_table(name, as_given) else None
         values, why = (start.values, start.why) if start else (None, None)
         steps, touched = [], {name}
         for rule in rules:
@@ -256,7 +264,7 @@ class Resolver:
                 steps.append(Step(rule, filled, inputs, outcome.record))
         if values is None:
             raise InputError(f"--define: {name} is defined through itself.")
-        if not isinstance(values, Labels):
+        if not isinstance(values, Labels) and as_given is not None:
             values, why = self._within_range(name, values, why)
         return Resolved(name, values, why, start is not None, tuple(steps), frozenset(touched))
 

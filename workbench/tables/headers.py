@@ -57,7 +57,14 @@ def split_header(header: str, others: Sequence[str] = ()) -> tuple[str, str | No
     if found := _BRACKETS.fullmatch(header):
         subscript = re.search(r"\w$", found[1]) and re.fullmatch(r"\[(0|[2-9]|\d\d)\]", found[2])
         if not subscript:
-            return _with_reference(re.sub(r"(\s+in|[/,])\s*$", "", found[1]), bare(found[2]), found[3])
+            # "Diameter in [mm]" has an "in" too many, but "Water in [°C]" is an inlet.
+            is_joint = not any(re.search(r"(?i)(?<![a-z])(out|outlet|exit)(?![a-z])", each) for each in others)
+            joint = (
+                r"(\s+in|[/,])\s*$"
+                if is_joint and re.fullmatch(f"(?:{_ONLY_AFTER['in']}) in ?", found[1])
+                else r"[/,]\s*$"
+            )
+            return _with_reference(re.sub(joint, "", found[1]), bare(found[2]), found[3])
     for before, inside, after in reversed(_parentheses(header)):
         if _is_enclosed_unit(before, inside, others) and not (inside in ("g", "a") and _suffix(header)):
             return _with_reference(before, inside, after)

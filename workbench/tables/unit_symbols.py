@@ -117,7 +117,7 @@ TEMPERATURES = frozenset({"kelvin", "degree_Celsius", "degree_Fahrenheit", "degr
 # The symbols that people run together, as in `kgK`, `mPas` and `hrft`; longest first.
 JOINABLE = tuple(
     sorted(
-        "Btu BTU kmol mol mPa uPa Pa kW kJ kg lbm lb hr sec min ft cm mm °C °F °K W J N K k C F m s h".split(),  # noqa: SIM905
+        ("Btu BTU kmol mol mPa uPa Pa kW kJ kg lbm lb hr sec min ft cm mm °C °F °K W J N K k C F m s h").split(),  # noqa: SIM905
         key=len,
         reverse=True,
     )
