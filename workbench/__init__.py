@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from workbench.api import *  # noqa: F403
 
 # The rest is imported at first use, so that `workbench --help` does not wait for NumPy.
-_LAZY = ["Finding", "Fit", "Points", "Result", "check", "fit", "groups", "load", "predict", "run", "save"]
+_LAZY = ["Finding", "Fit", "Points", "Result", "check", "fit", "groups", "load", "predict", "run", "save", "wilson"]
 __all__ = ["InputError", "__version__"]
 __all__ += _LAZY
 

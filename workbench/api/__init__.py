@@ -1,6 +1,6 @@
 """The public functions. Each option of the command line is a keyword of the same name."""
 
-from workbench.api.commands import check, fit, groups, predict
+from workbench.api.commands import check, fit, groups, predict, wilson
 from workbench.api.studies import run
 from workbench.base.results import Finding, Result
 from workbench.fitting.results import Fit
@@ -9,4 +9,4 @@ from workbench.reporting import VIEWS, save
 
 Result.views.update(VIEWS)
 
-__all__ = ["Finding", "Fit", "Points", "Result", "check", "fit", "groups", "load", "predict", "run", "save"]
+__all__ = ["Finding", "Fit", "Points", "Result", "check", "fit", "groups", "load", "predict", "run", "save", "wilson"]

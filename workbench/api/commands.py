@@ -18,6 +18,9 @@ from workbench.fitting.prediction import Prediction
 from workbench.fitting.results import Fit
 from workbench.fitting.saved import read_saved
 from workbench.quantities import Check, Groups, load
+from workbench.rig.reduction import read_rig
+from workbench.rig.wilson import Wilson
+from workbench.rig.wilson import wilson as wilson_plot
 
 
 @command
@@ -68,3 +71,33 @@ def predict(
     saved = model.model if isinstance(model, Fit) else read_saved(model)
     level = Settings.of(None, level or saved.level, None, 0, 2000).level
     return prediction.predict(saved, saved.form, prediction.set_up(saved, load(file, **options)), level)
+
+
+@command
+def wilson(
+    file: Any,
+    *,
+    method: str | None = None,
+    vary: str | None = None,
+    tube: str | None = None,
+    shell: str | None = None,
+    duty: str = "mean",
+    fix: Pairs = None,
+    start: Pairs = None,
+    bound: Pairs = None,
+    free: Names = None,
+    uncertainty: Pairs = None,
+    systematic: Pairs = None,
+    by: str | None = None,
+    intervals: str = "auto",
+    level: float = 0.95,
+    seed: int = 0,
+    samples: int = 2000,
+    **options: Any,
+) -> Wilson:
+    """Reduce a rig's runs, and split their overall resistance between the tube side, the wall and the shell side."""
+    constraints, settings = Constraints.of(fix, start, bound), Settings.of(intervals, level, "none", seed, samples)
+    choices = {"method": method, "vary": vary, "tube": tube, "shell": shell}
+    # The varied side is the tube's by default, and with a heat flux that is the side that condenses.
+    rig = read_rig(file, options, duty, "tube" if method == "heat-flux" and vary != "shell" else "shell")
+    return wilson_plot(rig, choices, constraints, name_list("free", free), uncertainty, systematic, by, settings)

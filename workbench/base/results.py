@@ -98,5 +98,9 @@ class Result:
         """What `--json` prints."""
         return dict(self.views["dict"](self))
 
+    def to_frame(self, name: str | None = None) -> Any:
+        """A table as a DataFrame: the main one, or another such as `constants`, `by_source` or `findings`."""
+        return self.views["frame"](self, name)
+
     def __repr__(self) -> str:
         return str(self.views["text"](self)) if self.views else object.__repr__(self)

@@ -75,21 +75,49 @@ OBJECTIVE = (
     UNCERTAINTY,
     BY,
 )
-INFERENCE = (
-    Option(
-        "intervals",
-        "text",
-        "METHOD",
-        (
-            "t, jackknife, profile, bootstrap, row-jackknife, row-bootstrap or none. Default: "
-            "jackknife with sources, else t."
-        ),
+INTERVALS = Option(
+    "intervals",
+    "text",
+    "METHOD",
+    (
+        "t, jackknife, profile, bootstrap, row-jackknife, row-bootstrap or none. Default: "
+        "jackknife with sources, else t."
     ),
+)
+INFERENCE = (
+    INTERVALS,
     LEVEL,
     Option("validate", "text", "SCHEME", "source, fluid, 10-fold, row or none. Default: source, else 10-fold."),
     SEED,
     SAMPLES,
     *WORKERS,
+)
+FREE = Option("free", "list", "NAME,...", "Fit constants that would be held at their usual or published values.")
+SYSTEMATIC = Option(
+    "systematic",
+    "pairs",
+    "NAME=SIZE",
+    'A standard uncertainty common to all runs, such as a sensor\'s offset: "T_tube_in=0.1 K".',
+)
+RIG = (
+    Option(
+        "method",
+        "text",
+        "NAME",
+        (
+            "classical, corrected, rose, briggs-young, khartabil-christensen, heat-flux or resistance. Default: "
+            "as the table allows."
+        ),
+    ),
+    Option("vary", "text", "SIDE", "tube, shell or both: whose flow was changed. Default: as the flows show."),
+    Option(
+        "tube",
+        "text",
+        "FORMULA",
+        "The tube side's own formula, such as \"Nu = C * Re^n * Pr^0.4\", or a correlation's name.",
+    ),
+    Option("shell", "text", "FORMULA", "The same for the shell side."),
+    Option("duty", "text", "SIDE", "mean (default), tube or shell: whose heat balance gives Q."),
 )
 OUT = Option("out", "list", "PATH", "Write the result; the extension picks the format. It may be repeated.")
 
@@ -107,5 +135,23 @@ COMMANDS = {
     "fit": Command(("file", "formula"), (*POINTS, *CONSTANTS, *OBJECTIVE, *INFERENCE, OUT)),
     "groups": Command(("file", "names"), (*POINTS, OUT)),
     "check": Command(("file",), (*POINTS, OUT)),
+    "wilson": Command(
+        ("file",),
+        (
+            *RIG,
+            *(each for each in POINTS if each.name != "case"),
+            *CONSTANTS,
+            FREE,
+            UNCERTAINTY,
+            SYSTEMATIC,
+            BY,
+            INTERVALS,
+            LEVEL,
+            SEED,
+            SAMPLES,
+            *WORKERS,
+            OUT,
+        ),
+    ),
     "predict": Command(("model", "file"), (*POINTS, LEVEL, OUT)),
 }

@@ -91,9 +91,12 @@ def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 
-def files_then_names(words: Sequence[str]) -> tuple[list[str], list[str]]:
-    """The first word is a file, and so is each after it that exists, is a table, and follows no name."""
-    count = 1
+def files_then_names(words: Sequence[str], optional: bool = False) -> tuple[list[str], list[str]]:
+    """The first word is a file, and so is each after it that exists, is a table, and follows no name.
+
+    Where the file is `optional`, a first word that looks like a name is one.
+    """
+    count = 0 if optional and (not words or (words[0].isidentifier() and not os.path.exists(words[0]))) else 1
     while (
         count < len(words)
         and os.path.isfile(words[count])

@@ -35,12 +35,12 @@ def per_cent(value: float | None, signed: bool = False) -> str:
     return f"+{text} %" if signed and float(text) > 0 else f"{text} %"
 
 
-def to_place(value: float, place: int) -> str:
-    """Rounded to a multiple of 10^place."""
+def to_place(value: float, place: int, like: float) -> str:
+    """Rounded to a multiple of 10^place, with a power of ten if `like` needs one."""
     if not math.isfinite(value):
         return short(value)
     magnitude = math.floor(math.log10(abs(value))) if value else place
-    if magnitude >= 6 or magnitude < -4:
+    if not 1e-4 <= max(abs(like), 10.0**place) < 1e6:
         return _tidy(f"{value:.{min(max(magnitude - place, 1), 14)}e}")
     return _tidy(f"{round(value, -place):.{min(max(-place, 0), 14 - magnitude)}f}")
 
@@ -64,7 +64,11 @@ def _lopsided(constant: Constant) -> bool:
 
 
 def value_of(constant: Constant, more: int = 0) -> str:
-    return short(constant.value, 10) if constant.fixed else to_place(constant.value, last_place(constant) - more)
+    return (
+        short(constant.value, 10)
+        if constant.fixed
+        else to_place(constant.value, last_place(constant) - more, constant.value)
+    )
 
 
 def interval_of(constant: Constant) -> str:
@@ -75,7 +79,8 @@ def interval_of(constant: Constant) -> str:
     # Of a multiplier in logarithms, the ends may be orders of magnitude apart.
     far = _lopsided(constant) and constant.high > 5 * constant.value
     return " to ".join(
-        short(end, 2) if far else to_place(end, last_place(constant)) for end in (constant.low, constant.high)
+        short(end, 2) if far else to_place(end, last_place(constant), constant.value)
+        for end in (constant.low, constant.high)
     )
 
 

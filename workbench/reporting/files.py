@@ -15,7 +15,7 @@ from workbench.base.results import Result
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 
 # Each extension's module, and the function there that gives the text or the bytes.
-_WRITERS = {".json": ("as_json", "to_json")}
+_WRITERS = {".json": ("as_json", "to_json"), ".csv": ("as_csv", "to_csv")}
 
 
 def _paths(paths: Paths) -> list[Path]:

@@ -123,12 +123,12 @@ def _meaning(definition: Definition) -> str:
         return f'column "{definition.text}"' + (
             "" if unit == "-" or re.search(rf"\W{re.escape(unit)}(?!\w)", definition.text) else f", in {unit}"
         )
-    if definition.kind == "property":
-        return f"{definition.title}: {definition.text}"
+    if definition.kind in ("property", "computed"):
+        return definition.text
     return f"{'set to' if definition.kind == 'set' else '='} {definition.text}"
 
 
-def provenance(about: About, rows: Rows) -> list[Block]:
+def provenance(about: About, rows: Rows, detail: bool = False) -> list[Block]:
     """Rows left out, then what the names meant and how the file was read."""
     blocks: list[Block] = []
     if rows.left_out:
@@ -137,10 +137,12 @@ def provenance(about: About, rows: Rows) -> list[Block]:
         )
     meanings: dict[str, list[str]] = {}
     for each in about.definitions:
-        if each.kind != "property" or each.name == "T_sat":
-            meanings.setdefault(each.name, []).append(_meaning(each))
+        if each.kind != "property":
+            meanings.setdefault(each.name, []).append(
+                _meaning(each) + ", a difference" * (each.difference and each.name != "dT")
+            )
     pairs = [(name, "; else ".join(texts)) for name, texts in meanings.items() if not name.endswith("_properties")]
-    looked_up = [each.name for each in about.definitions if each.kind == "property" and each.name != "T_sat"]
+    looked_up = [each.name for each in about.definitions if each.kind == "property"]
     if about.property_sources:
         at = [each.text for each in about.definitions if each.name.endswith("_properties")]
         libraries = dict.fromkeys(
@@ -156,12 +158,14 @@ def provenance(about: About, rows: Rows) -> list[Block]:
         versions = listing(f"{name} {about.versions[name]}" for name in libraries)
         pairs.append(("properties", f"{listing(dict.fromkeys(looked_up), most=30)} from {versions}{where}"))
     if pairs:
-        blocks.append(Facts(pairs, title=f"Definitions ({about.case})" if about.case else "Definitions"))
+        blocks.append(Facts(pairs, title=f"Definitions ({about.case})" if about.case else "Definitions", detail=detail))
     if about.fluids:
         fluids = [[name, about.fluids[name], about.property_sources[name]] for name in about.fluids]
         blocks.append(Grid(["fluid", "taken as", "properties"], fluids, "lll", title="Fluids", detail=True))
     lines = [_reading(each) for each in about.readings[:2]]
     lines += [f"and {counted(len(about.readings) - 2, 'more file')}"] if len(about.readings) > 2 else []
+    if detail:
+        lines += ["; ".join(f"{each.name} is {_meaning(each)}" for each in about.definitions if each.kind == "column")]
     lines += dict.fromkeys([*(note for each in about.readings for note in each.notes), *about.notes])
     return [*blocks, Lines(lines, 14, title="Read")] if lines else blocks
 

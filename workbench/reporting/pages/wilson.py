@@ -1,0 +1,131 @@
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.reporting.digits import BLANK, per_cent, short
+from workbench.reporting.document import Block, Document, Facts, Grid, Text
+from workbench.reporting.pages import common
+from workbench.reporting.pages.fit import intervals_in_words
+from workbench.rig.wilson import Wilson
+
+_RUN_COLUMNS = ("Q", "balance", "LMTD", "UA", "Re_tube", "Re_shell", "h_tube", "h_shell")
+_WALLS = {
+    "fitted": "not given, so fitted as R_wall",
+    "neglected": "not given, so its resistance is counted with a side's, whose h is then too low",
+}
+
+
+def _r_squared(value: float) -> str:
+    return BLANK if np.isnan(value) else f"{value:.{6 if value > 0.9999 else 4}f}"
+
+
+def _mean_header(name: str) -> str:
+    return f"mean {name} [{'W/K' if name.startswith('hA') else 'W/(m2 K)'}]"
+
+
+def _facts(result: Wilson) -> Facts:
+    runs = result.runs
+    facts = [
+        (
+            "means",
+            "; ".join(
+                f"{name} {short(value)} {'W/K' if name.startswith('hA') else 'W/(m2 K)'}"
+                for name, value in result.mean.items()
+            ),
+        )
+    ]
+    shares = [f"{part} {per_cent(float(np.mean(runs[f'share_{part}'])))}" for part in ("tube", "wall", "shell")]
+    facts += [("resistance", ", ".join(shares)), ("runs", common.rows_used(result.rows))]
+    if "balance" in runs.columns and np.isfinite(runs["balance"]).any():
+        low, high = np.nanmin(runs["balance"]), np.nanmax(runs["balance"])
+        facts.append(
+            ("balance", f"the hot side's duty is {per_cent(low, True)} to {per_cent(high, True)} from the cold side's")
+        )
+    if result.plot:
+        facts.append(
+            ("line", f"{result.plot.y_label} against {result.plot.x_label}; R² = {_r_squared(result.r_squared)}")
+        )
+    if result.intervals.method == "monte-carlo":
+        facts.append(("intervals", f"Monte Carlo through the whole reduction, {result.intervals.samples} samples"))
+    elif result.intervals.method != "none":
+        facts.append(
+            (
+                "intervals",
+                f"{intervals_in_words(result.intervals)}; a sensor's offset is not in them (see --systematic)",
+            )
+        )
+    if result.reduced_chi_square is not None:
+        facts.append(
+            (
+                "chi-square",
+                (
+                    f"{short(result.reduced_chi_square, 3)} for each degree of freedom (near 1 if the sensors explain "
+                    f"the "
+                    f"scatter)"
+                ),
+            )
+        )
+    return Facts(facts)
+
+
+def page(result: Wilson) -> Document:
+    title, closing = (
+        f"Wilson plot of {common.origin(result.about)}",
+        common.provenance(result.about, result.rows, detail=True),
+    )
+    varied = "both sides varied" if result.vary == "both" else f"the {result.vary} side varied"
+    opening = [
+        (
+            "method",
+            (result.method if result.method == "resistance" else f"{result.method}, {varied}")
+            + (f" (chosen because {result.why})" if result.why else ""),
+        )
+    ]
+    opening += [(side + " (condensing)" * (side == result.condensing), text) for side, text in result.formulas.items()]
+    opening += [("wall", _WALLS[result.wall])] if result.wall in _WALLS else []
+    if not result.converged:
+        return Document(title, [Text("NOT CONVERGED"), Facts(opening), common.findings(result), *closing])
+    shown = {
+        name: each
+        for name, each in result.constants.items()
+        if name != f"slope_{'shell' if result.vary == 'shell' else 'tube'}"
+    }
+    blocks: list[Block] = [
+        Facts(opening),
+        common.constants_grid(shown, result.intervals.level),
+        _facts(result),
+        common.findings(result),
+    ]
+    if len(result.budget) > 1:
+        names = list(result.budget[0].shares)
+        rows = [[each.source, each.kind, *(f"{each.shares[name]:.0f} %" for name in names)] for each in result.budget]
+        blocks.append(
+            Grid(
+                ["source", "kind", *names],
+                rows,
+                "ll" + "r" * len(names),
+                6,
+                title="Uncertainty budget: shares of the variance",
+            )
+        )
+    if len(result.methods) > 1:
+        rows = [
+            [each.method, short(each.h_tube), short(each.h_shell), short(each.n, 3), _r_squared(each.r_squared)]
+            for each in result.methods
+        ]
+        blocks.append(
+            Grid(
+                ["method", *map(_mean_header, result.mean), "n", "R²"], rows, "lrrrr", title="The methods side by side"
+            )
+        )
+    wanted = [*_RUN_COLUMNS, *(name for name in result.mean if name.startswith("hA"))]
+    columns = [name for name in wanted if name in result.runs.columns and np.isfinite(result.runs[name]).any()]
+    runs = common.sheet_grid(result.runs, columns, glance=12)
+    return Document(
+        title,
+        [
+            *blocks,
+            replace(runs, title=f"Runs (the {result.leftover} side's h is what the other resistances leave)"),
+            *closing,
+        ],
+    )

@@ -1,0 +1,275 @@
+"""From a rig's readings to duty, mean temperature difference and overall coefficient, as rules for the resolver."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from workbench.base.arrays import Labels
+from workbench.base.errors import InputError, choice
+from workbench.quantities import Points, Rule
+from workbench.quantities.loading import READING_OPTIONS, assemble, combined, normalised, read_all
+from workbench.quantities.properties import known, single_phase_rule
+from workbench.quantities.registry import ATMOSPHERE, Outcome
+from workbench.rig import exchanger
+from workbench.rig.glossary import SIDES, other
+from workbench.rig.headers import Naming, named
+from workbench.tables import parse_unit
+
+Rules = dict[str, tuple[Rule, ...]]
+
+FLOWS = ("m_dot", "V_dot", "u", "Re")
+_WATER = Rule(
+    "water", compute=lambda points, _: Outcome(Labels(np.zeros(len(points), dtype=np.intp), ("water",))), assumed=True
+)
+_ONE = Rule("1", assumed=True, silent=True)
+_AREA = {"tube": "A_i", "shell": "A_o"}
+# By ordinate: what turns a resistance in K/W, in m2 K/W of the outer area, or in m K/W of one tube, into its unit.
+_CONVERSIONS = {
+    "UA": {"K/W": "1", "m2 K/W": "1 / A_o", "m K/W": "1 / (n_tubes * L)"},
+    "U": {"K/W": "A_o", "m2 K/W": "1", "m K/W": "pi * D_o"},
+    "U_L": {"K/W": "n_tubes * L", "m2 K/W": "1 / (pi * D_o)", "m K/W": "1"},
+}
+ORDINATE_UNITS = {"UA": "K/W", "U": "m2 K/W", "U_L": "m K/W"}
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    points: Points
+    naming: Naming
+    condensing: str | None
+    ordinate: str
+    """`UA`, `U` or `U_L`: the plot shows its reciprocal. The quantities `per_tube` and `per_shell` turn a side's 1/h
+    into that unit, and `R_fixed` is the wall and the fouling in it."""
+
+    def flow(self, side: str) -> str | None:
+        """The quantity by which a side's flow was given."""
+        return next(
+            (name for each in FLOWS if is_given(self.points, name := f"{each}_{side}") and side != self.condensing),
+            None,
+        )
+
+    def has_area(self, side: str) -> bool:
+        return f"per_{side}" in self.points
+
+    @property
+    def has_wall(self) -> bool:
+        return "R_of_wall" in self.points
+
+
+def is_given(points: Points, name: str) -> bool:
+    return name in points.given or name in points.setup.definitions
+
+
+def _condensing(points: Points, naming: Naming) -> str | None:
+    if not any(is_given(points, name) for name in ("T_sat", "p", "h_fg")):
+        return None
+    without = [side for side in SIDES if not (is_given(points, f"T_{side}_in") and is_given(points, f"T_{side}_out"))]
+    if len(without) == 2:
+        without = [side for side in SIDES if not any(is_given(points, f"{each}_{side}") for each in FLOWS)] or without
+    return None if not without else without[0] if len(without) == 1 else naming.condensing
+
+
+def _rules(*texts: str | Rule) -> tuple[Rule, ...]:
+    """In a text, `name!` counts only as the user gave it."""
+    return tuple(
+        each if isinstance(each, Rule) else Rule(each.replace("!", ""), given=tuple(re.findall(r"(\w+)!", each)))
+        for each in texts
+    )
+
+
+def _single_phase(s: str, condenser: bool) -> Rules:
+    state = {"fluid": f"fluid_{s}", "p": f"p_{s}", "T_bulk": f"T_{s}"}
+    return {
+        f"fluid_{s}": _rules(_WATER) if condenser else _rules("fluid!", _WATER),
+        f"p_{s}": _rules(Rule(f"{ATMOSPHERE:.0f}", assumed=True)),
+        f"T_{s}": _rules(f"(T_{s}_in + T_{s}_out) / 2"),
+        **{f"{name}_{s}": _rules(single_phase_rule(name, f"T_{s}", **state)) for name in ("rho", "mu", "k", "cp")},
+        f"mu_wall_{s}": _rules(single_phase_rule("mu", f"T_wall_{s}", **state)),
+        f"Pr_{s}": _rules(f"mu_{s} * cp_{s} / k_{s}"),
+        f"m_dot_{s}": _rules(
+            f"rho_{s} * V_dot_{s}!", f"rho_{s} * u_{s}! * A_flow_{s}", f"Re_{s}! * mu_{s} * A_flow_{s} / D_h_{s}"
+        ),
+        f"V_dot_{s}": _rules(f"u_{s}! * A_flow_{s}", f"m_dot_{s} / rho_{s}"),
+        f"u_{s}": _rules(f"V_dot_{s} / A_flow_{s}"),
+        f"Re_{s}": _rules(f"rho_{s} * u_{s} * D_h_{s} / mu_{s}"),
+        f"Q_{s}": _rules(f"m_dot_{s} * cp_{s} * abs(T_{s}_out - T_{s}_in)"),
+    }
+
+
+def _condensing_side(s: str, at: str | None) -> Rules:
+    return {
+        "fluid": _rules(f"fluid_{s}!", _WATER),
+        **dict.fromkeys((f"T_{s}", f"T_{s}_in", f"T_{s}_out"), _rules("T_sat")),
+        "T_liquid_properties": _rules("T_sat") if at == "saturation" else _rules(f"T_sat - dT_{s} / 2", "T_sat"),
+        "p_r": _rules("p_sat / p_crit"),
+        "p": _rules("p_sat"),
+        f"Q_{s}": _rules(f"m_dot_{s}! * h_fg", f"V_dot_{s}! * rho_l! * h_fg"),
+        f"heated_{s}": _rules("0"),
+        f"heated_{other(s)}": _rules("1"),
+        f"Pr_{s}": _rules("mu_l * cp_l / k_l"),
+        f"k_{s}": _rules("k_l"),
+        f"D_h_{s}": _rules("D_i" if s == "tube" else "D_o"),
+    }
+
+
+def _resistance(points: Points, name: str, ordinate: str, usual: str) -> list[str]:
+    """A resistance that the user gave, in the unit of the ordinate."""
+    if not is_given(points, name):
+        return []
+    unit = points.given[name].unit if name in points.given else None
+    kinds = [each for each in _CONVERSIONS[ordinate] if unit and parse_unit(each).dimension == unit.dimension]
+    if unit and not kinds:
+        raise InputError(f"{points.place(name)}: {unit.text} is not a unit of resistance, such as K/W or m2 K/W.")
+    if not unit and usual == "K/W" and ordinate != "UA" and not (is_given(points, "L") or is_given(points, "A")):
+        kinds = [ORDINATE_UNITS[ordinate]]
+    return [f"{name} * {_CONVERSIONS[ordinate][(kinds or [usual])[0]]}".replace(" * 1 /", " /").removesuffix(" * 1")]
+
+
+def _ordinate(points: Points) -> str:
+    return next((name for name in ("U", "UA", "U_L") if is_given(points, name)), "UA")
+
+
+def rules_for(naming: Naming, duty: str, points: Points) -> Rules:
+    condensing, ordinate = _condensing(points, naming), _ordinate(points)
+    per = _CONVERSIONS[ordinate]
+    flux_side = condensing or "tube"
+    duties = ["(Q_tube + Q_shell) / 2", "Q_tube", "Q_shell"] if duty == "mean" else [f"Q_{duty}"]
+    rules: Rules = {
+        "n_tubes": (_ONE,),
+        "n_passes": (_ONE,),
+        "D_i": _rules("D_o! - 2 * t_wall!"),
+        "D_o": _rules("D_i! + 2 * t_wall!"),
+        "A_o": _rules("A!", "n_tubes * pi * D_o * L"),
+        "A_i": _rules("A! * D_i / D_o", "A!", "n_tubes * pi * D_i * L"),
+        "A_flow_tube": _rules("n_tubes / n_passes * pi * D_i^2 / 4"),
+        "A_flow_shell": _rules("pi * (D_shell^2 - n_tubes * D_o^2) / 4"),
+        "D_h_tube": _rules("D_i"),
+        "D_h_shell": _rules("(D_shell^2 - n_tubes * D_o^2) / (D_shell + n_tubes * D_o)"),
+        "Q": _rules(
+            *duties,
+            f"q! * {_AREA[flux_side]}",
+            "UA! * LMTD * F",
+            "U! * A_o * LMTD * F",
+            "U_L! * n_tubes * L * LMTD * F",
+        ),
+        "q": (),
+        "balance": _rules("(1 - 2 * heated_tube) * 2 * (Q_tube - Q_shell) / (Q_tube + Q_shell)"),
+        "LMTD": _rules(
+            Rule("the log-mean of the differences at the two ends", needs=exchanger.ENDS, compute=exchanger.lmtd)
+        ),
+        "F": _rules(
+            Rule(
+                "for one shell pass; 1 with one tube pass",
+                needs=(*exchanger.ENDS, "n_passes"),
+                compute=exchanger.correction,
+            ),
+            _ONE,
+        ),
+        "UA": _rules("U! * A_o", "U_L! * n_tubes * L", *(["Q / (F * LMTD)"] if ordinate == "UA" else [])),
+        "U": _rules("U_L! / (pi * D_o)", "UA / A_o"),
+        "dT_overall": _rules("F * LMTD", "Q / UA"),
+        "per_tube": _rules("D_o / D_i", _ONE)
+        if ordinate == "U"
+        else _rules("1 / A_i" if ordinate == "UA" else "1 / (pi * D_i)"),
+        "per_shell": _rules(per["m2 K/W"]),
+        "R_of_wall": _rules(
+            *(
+                _resistance(points, "R_wall", ordinate, "K/W")
+                or [f"log(D_o / D_i) / (2 * pi * k_wall) * {per['m K/W']}", f"t_wall / k_wall * {per['m2 K/W']}"]
+            )
+        ),
+        "R_of_fouling": _rules(*_resistance(points, "R_fouling", ordinate, "m2 K/W")),
+        "R_fixed": _rules("R_of_wall + R_of_fouling", "R_of_wall", "R_of_fouling", "0"),
+    }
+    if all(is_given(points, name) or name.split("_")[1] == condensing for name in exchanger.ENDS):
+        rules["F"] = rules["F"][:1]
+    for s in SIDES:
+        rules[f"heated_{s}"] = _rules(f"max(0, (T_{other(s)} - T_{s}) / abs(T_{other(s)} - T_{s}))")
+        rules[f"T_wall_{s}"] = _rules(f"T_{s} + (2 * heated_{s} - 1) * dT_{s}")
+        rules[f"q_{s}"] = _rules(
+            *(["q!"] if s == flux_side else []), f"Q / {_AREA[s]}", *([] if s == flux_side else ["q!"])
+        )
+        rules[f"scale_{s}"] = (_ONE,)
+        rules |= _single_phase(s, bool(condensing)) if s != condensing else {}
+    return rules | (_condensing_side(condensing, points.setup.properties_at) if condensing else {})
+
+
+def _check(rig: Rig) -> None:
+    points = rig.points
+    if rig.naming.assumed and any(is_given(points, name) for name in ("D_i", "D_o")):
+        raise InputError(
+            f"{points.origin}: the headers say hot and cold, and the geometry says tube and shell.\n"
+            f"Say which is where: --set tube=cold or --set tube=hot."
+        )
+    for name, meaning in (
+        ("R_wall", "R_of_wall"),
+        ("R_fouling", "R_of_fouling"),
+        ("k_wall", "R_of_wall"),
+        ("wall", "R_of_wall"),
+    ):
+        if is_given(points, name) and meaning not in points and (name != "wall" or points.given[name].header is None):
+            raise InputError(
+                f"{points.place(name)}: to use {name}, give the geometry too: "
+                f"D_i, D_o and L, or for plates A and t_wall."
+            )
+    if "D_i" in points and "D_o" in points and (points.numbers("D_i") > points.numbers("D_o")).any():
+        raise InputError(
+            f"{points.place('D_i')}: the inner diameter is greater than the outer one. "
+            f"Are they swapped, or in different units?"
+        )
+    for side in SIDES:
+        if side != rig.condensing and f"T_{side}" in points and not is_given(points, f"p_{side}"):
+            labels = points.labels(f"fluid_{side}")
+            water = np.array([getattr(known(name), "name", "") == "Water" for name in labels.names] + [False])[
+                labels.codes
+            ]
+            if (boiling := water & (points.numbers(f"T_{side}") > 373.12)).any():
+                raise InputError(
+                    f"{points.place(f'T_{side}_in', int(boiling.argmax()))}: water above 100 °C needs its pressure.\n"
+                    f'Pass --set "p_{side}=VALUE"; or for a condensing side, give T_sat in place of its temperatures.'
+                )
+    if rig.ordinate not in points:
+        lacking = [name for name in exchanger.ENDS if name not in points and "LMTD" not in points]
+        lacking += [] if "Q" in points else ["a flow (m_dot_tube or V_dot_tube) or Q"]
+        columns = ", ".join(dict.fromkeys(each.column or name for name, each in points.given.items()))
+        raise InputError(
+            f"{points.origin}: the overall coefficient needs {', '.join(lacking)}. "
+            f"A condensing side takes T_sat or p instead.\nThe columns are {columns}.\n"
+            'Name them with --column "T_tube_in=HEADER", or an already reduced one with --column "U=HEADER" (or UA, '
+            "U_L)."
+        )
+
+
+def read_rig(file: Any, options: Mapping[str, Any], duty: str, usually_condensing: str) -> Rig:
+    """The runs that have an overall coefficient."""
+    options = normalised(options)
+    if isinstance(file, Points):
+        tables, options = file.tables, combined(file.options, options)
+    else:
+        tables = read_all(file, {name: options[name] for name in READING_OPTIONS if name in options})
+    options, naming = named(tables, options, usually_condensing)
+    duty = choice("duty", naming.sides.get(duty, duty), ("mean", *SIDES))
+    points = assemble(tables, options, partial(rules_for, naming, duty))
+    rig = Rig(points, naming, _condensing(points, naming), _ordinate(points))
+    _check(rig)
+    flows = [name for side in SIDES if (name := rig.flow(side))]
+    for name in flows:
+        points.numbers(name)
+    # A flow that was stopped spoils the run; one that was only not noted is missed just where it is needed.
+    points = points.without(
+        (f"{name} is not positive", np.asarray(points.given[name].values) <= 0)
+        for name in flows
+        if name in points.given
+    )
+    points = points.usable(
+        [*(["LMTD", "F"] if rig.ordinate == "UA" and not is_given(points, "UA") else []), rig.ordinate, "R_fixed"]
+    )
+    if naming.assumed:
+        points = replace(
+            points, notes=(*points.notes, "The hot stream is taken as the tube side; --set tube=cold says otherwise.")
+        )
+    return replace(rig, points=points)
