@@ -16,7 +16,23 @@ if TYPE_CHECKING:
     from workbench.api import *  # noqa: F403
 
 # The rest is imported at first use, so that `workbench --help` does not wait for NumPy.
-_LAZY = ["Finding", "Fit", "Points", "Result", "check", "fit", "groups", "load", "predict", "run", "save", "wilson"]
+_LAZY = [
+    "Finding",
+    "Fit",
+    "Points",
+    "Result",
+    "catalogue",
+    "check",
+    "compare",
+    "correlation",
+    "fit",
+    "groups",
+    "load",
+    "predict",
+    "run",
+    "save",
+    "wilson",
+]
 __all__ = ["InputError", "__version__"]
 __all__ += _LAZY
 

@@ -1,12 +1,30 @@
 """The public functions. Each option of the command line is a keyword of the same name."""
 
-from workbench.api.commands import check, fit, groups, predict, wilson
+from workbench.api.commands import check, compare, fit, groups, predict, wilson
+from workbench.api.commands import correlations as catalogue
 from workbench.api.studies import run
 from workbench.base.results import Finding, Result
+from workbench.correlations import correlation
 from workbench.fitting.results import Fit
 from workbench.quantities import Points, load
 from workbench.reporting import VIEWS, save
 
 Result.views.update(VIEWS)
 
-__all__ = ["Finding", "Fit", "Points", "Result", "check", "fit", "groups", "load", "predict", "run", "save", "wilson"]
+__all__ = [
+    "Finding",
+    "Fit",
+    "Points",
+    "Result",
+    "catalogue",
+    "check",
+    "compare",
+    "correlation",
+    "fit",
+    "groups",
+    "load",
+    "predict",
+    "run",
+    "save",
+    "wilson",
+]

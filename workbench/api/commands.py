@@ -4,12 +4,18 @@
 """
 
 import os
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from workbench import quantities
 from workbench.api.calling import command
+from workbench.base.errors import InputError, choice
 from workbench.base.options import Names, Pairs, name_list
-from workbench.fitting import prediction
+from workbench.correlations import Correlation, find, is_name, listing
+from workbench.correlations.listing import Catalogue
+from workbench.fitting import comparison, prediction, published
+from workbench.fitting.comparison import Comparison, Competitor
 from workbench.fitting.fit import Objective
 from workbench.fitting.fit import fit as fit_form
 from workbench.fitting.form import Constraints, read_form
@@ -17,10 +23,18 @@ from workbench.fitting.inference import Settings
 from workbench.fitting.prediction import Prediction
 from workbench.fitting.results import Fit
 from workbench.fitting.saved import read_saved
-from workbench.quantities import Check, Groups, load
+from workbench.quantities import CASES, Check, Groups, Points, load
+from workbench.quantities.loading import combined, normalised
 from workbench.rig.reduction import read_rig
 from workbench.rig.wilson import Wilson
 from workbench.rig.wilson import wilson as wilson_plot
+
+
+def _points_for(entry: Correlation, file: Any, options: dict[str, Any]) -> Points:
+    """A correlation brings its case."""
+    has_case = options.get("case") or (isinstance(file, Points) and file.case)
+    options = options if has_case else {**options, "case": entry.cases[0]}
+    return published.in_its_case(entry, load(file, **options))
 
 
 @command
@@ -31,6 +45,7 @@ def fit(
     fix: Pairs = None,
     start: Pairs = None,
     bound: Pairs = None,
+    free: Names = None,
     residual: str | None = None,
     estimator: str = "least-squares",
     weights: str = "auto",
@@ -43,12 +58,28 @@ def fit(
     samples: int = 2000,
     **options: Any,
 ) -> Fit:
-    """Fit the constants of a formula such as `Nu = C * Ra^n`, with intervals, cross-validated errors and findings."""
+    """Fit the constants of a formula such as `Nu = C * Ra^n`, or of a published correlation by its name."""
     constraints = Constraints.of(fix, start, bound)
     objective = Objective(residual, estimator, weights, uncertainty, by)
     settings = Settings.of(intervals, level, validate, seed, samples)
+    if is_name(formula):
+        entry = find(formula)
+        points = _points_for(entry, file, options)
+        return fit_form(
+            points,
+            published.form_on(entry, points),
+            published.for_refit(entry, constraints, name_list("free", free)),
+            objective,
+            settings,
+        )
     points = load(file, **options)
-    return fit_form(points, read_form(formula, points, constraints), constraints, objective, settings)
+    # In a typed formula every constant is free already; naming one only says that it is a constant.
+    form = read_form(
+        formula,
+        points,
+        replace(constraints, start=dict.fromkeys(name_list("free", free), 1.0) | dict(constraints.start)),
+    )
+    return fit_form(points, form, constraints, objective, settings)
 
 
 @command
@@ -65,12 +96,56 @@ def check(file: Any, **options: Any) -> Check:
 
 @command
 def predict(
-    model: Fit | str | os.PathLike[str], file: Any = None, *, level: float | None = None, **options: Any
+    model: Fit | str | os.PathLike[str],
+    file: Any = None,
+    *,
+    fix: Pairs = None,
+    level: float | None = None,
+    **options: Any,
 ) -> Prediction:
-    """Apply a fit, or its JSON file, to other points or to the values of `set` alone."""
+    """Apply a fit, its JSON file or a published correlation to other points, or to the values of `set` alone."""
+    if isinstance(model, str) and is_name(model) and not os.path.isfile(model):
+        entry = find(model)
+        return prediction.predict_published(entry, _points_for(entry, file, options), Constraints.of(fix).fix)
+    if fix:
+        raise InputError("--fix is for a published correlation: a saved fit's constants go with its intervals.")
     saved = model.model if isinstance(model, Fit) else read_saved(model)
     level = Settings.of(None, level or saved.level, None, 0, 2000).level
-    return prediction.predict(saved, saved.form, prediction.set_up(saved, load(file, **options)), level)
+    if not isinstance(file, Points):
+        # The case and the definitions must be there before --where is read.
+        inherited = {
+            name: saved.options[name] for name in ("case", "define") if name in saved.options and "where" in options
+        }
+        options = combined(inherited, normalised(options))
+    return prediction.predict(saved, published.form_of(saved), prediction.set_up(saved, load(file, **options)), level)
+
+
+@command
+def compare(
+    file: Any,
+    names: Competitor | Sequence[Competitor] | None = None,
+    *,
+    fix: Pairs = None,
+    start: Pairs = None,
+    bound: Pairs = None,
+    by: str | None = None,
+    level: float = 0.95,
+    seed: int = 0,
+    samples: int = 2000,
+    **options: Any,
+) -> Comparison:
+    """Rank models on the points: the case's correlations, or those named; and fits, their files or formulas."""
+    competitors = list(names) if isinstance(names, list | tuple) else [] if names is None else [names]
+    named = [find(str(each)) for each in competitors if is_name(each) and not os.path.isfile(str(each))]
+    points = _points_for(named[0], file, options) if named else load(file, **options)
+    settings = Settings.of(None, level, None, seed, samples)
+    return comparison.compare(points, competitors, Constraints.of(fix, start, bound), by, settings)  # type: ignore[arg-type]
+
+
+@command
+def correlations(name: str | None = None, *, case: str | None = None, **options: Any) -> Catalogue:
+    """The published correlations, or one of them. The package exports it as `catalogue`."""
+    return listing.catalogue(name, case and choice("case", case, list(CASES)))
 
 
 @command

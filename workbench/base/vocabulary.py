@@ -132,7 +132,7 @@ class Command(NamedTuple):
 
 
 COMMANDS = {
-    "fit": Command(("file", "formula"), (*POINTS, *CONSTANTS, *OBJECTIVE, *INFERENCE, OUT)),
+    "fit": Command(("file", "formula"), (*POINTS, *CONSTANTS, FREE, *OBJECTIVE, *INFERENCE, OUT)),
     "groups": Command(("file", "names"), (*POINTS, OUT)),
     "check": Command(("file",), (*POINTS, OUT)),
     "wilson": Command(
@@ -153,5 +153,7 @@ COMMANDS = {
             OUT,
         ),
     ),
-    "predict": Command(("model", "file"), (*POINTS, LEVEL, OUT)),
+    "compare": Command(("file", "names"), (*POINTS, *CONSTANTS, BY, LEVEL, SEED, SAMPLES, *WORKERS, OUT)),
+    "correlations": Command(("name",), (POINTS[0], OUT)),
+    "predict": Command(("model", "file"), (*POINTS, CONSTANTS[0], LEVEL, OUT)),
 }

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from workbench.base.version import __version__
-from workbench.cli import check, fit, groups, predict, run, wilson
+from workbench.cli import check, compare, correlations, fit, groups, predict, run, wilson
 from workbench.cli.console import guarded
 
 app = typer.Typer(
@@ -15,7 +15,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _command in (fit.fit, groups.groups, check.check, wilson.wilson, predict.predict, run.run):
+for _command in (
+    fit.fit,
+    groups.groups,
+    check.check,
+    compare.compare,
+    correlations.correlations,
+    wilson.wilson,
+    predict.predict,
+    run.run,
+):
     app.command(short_help=_command.__doc__)(_command)
 
 

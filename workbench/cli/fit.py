@@ -7,7 +7,7 @@ from workbench.cli.plumbing import FILES, argument, takes
 @takes()
 def fit(
     file: Annotated[list[str], argument("FILE", FILES)],
-    formula: Annotated[str, argument("FORMULA", 'Such as "Nu = C * Ra^n * Ja^m".')],
+    formula: Annotated[str, argument("FORMULA", 'Such as "Nu = C * Ra^n * Ja^m", or a correlation\'s name.')],
     **options: Any,
 ) -> Any:
     """Fit a formula's constants, with intervals and cross-validated errors."""

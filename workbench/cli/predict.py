@@ -6,9 +6,9 @@ from workbench.cli.plumbing import FILES, argument, takes
 
 @takes()
 def predict(
-    model: Annotated[str, argument("MODEL", "A fit's JSON file.")],
+    model: Annotated[str, argument("MODEL", "A fit's JSON file, or a correlation's name.")],
     file: Annotated[list[str] | None, argument("[FILE]", f"{FILES} Without one, the values of --set.")] = None,
     **options: Any,
 ) -> Any:
-    """Apply a saved fit to other points, with the interval for a new rig."""
+    """Apply a saved fit or a published correlation to other points."""
     return workbench.predict(model, file, **options)

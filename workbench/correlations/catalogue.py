@@ -21,6 +21,19 @@ STATUSES = {
     "as printed": "it is as one paper prints it, and dimensionally consistent",
     "unconfirmed": "it could not be compared with an independent source",
 }
+# A state at which to find out whether a constant is a plain multiplier. Any other input is taken as 3.
+_TYPICAL = {"rho_l": 1e3, "mu_l": 2e-4, "mu_v": 1e-5, "k_l": 0.1, "cp_l": 2e3, "h_fg": 2e5, "sigma": 0.01, "T_sat": 350}
+_TYPICAL |= {
+    "x": 0.5,
+    "G": 200,
+    "D": 0.01,
+    "p_r": 0.2,
+    "Re": 1e5,
+    "q": 1e4,
+    "is_hydrocarbon": 0,
+    "fin_angle": 0,
+    "dT": 20,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +54,10 @@ class Correlation:
     valid: Mapping[str, tuple[float, float]]
     fluids: tuple[str, ...]
     """The only fluids that it is for; none if it is general."""
+    held: tuple[str, ...]
+    """Constants that a refit leaves as published, unless it is told to free them."""
+    only_by_name: bool
+    """Whether `compare` leaves it out unless it is named."""
     function: Callable[..., Any] = field(repr=False)
 
     @property
@@ -53,7 +70,7 @@ class Correlation:
             return self.function(**dict(zip(names, values, strict=True)), **held)
 
     def _is_proportional_to(self, constant: str) -> bool:
-        probe = {name: np.array([0.31, 0.57]) + 0.02 * place for place, name in enumerate(self.inputs[::-1])}
+        probe = {name: np.array([1, 1.1]) * _TYPICAL.get(name, 3.0) for name in (*self.inputs, *self.optional)}
         values = {name: 0.5 if value is None else value for name, value in self.constants.items()}
         once, twice = (self._call(tuple(probe), values | {constant: each}, *probe.values()) for each in (0.4, 0.8))
         return bool(np.all(np.abs(once) > 0) and np.allclose(twice, 2 * once, rtol=1e-12, atol=0))
@@ -90,6 +107,8 @@ def correlation(
     status: str = "unconfirmed",
     name: str | None = None,
     fluids: tuple[str, ...] = (),
+    held: tuple[str, ...] = (),
+    only_by_name: bool = False,
 ) -> Callable[[F], F]:
     """Adds a function to the catalogue, and so to `compare`, `fit`, `predict` and formulas.
 
@@ -120,6 +139,8 @@ def correlation(
             },
             dict(valid or {}),
             fluids,
+            held,
+            only_by_name,
             function,
         )
         if not re.fullmatch(r"[^\W\d][\w-]*", entry.name):

@@ -23,6 +23,7 @@ def _smooth_friction(Re: Array) -> Array:
     source="Dittus & Boelter (1930)",
     status="checked",
     valid={"Re": (1e4, math.inf), "Pr": (0.6, 160)},
+    held=("n",),
 )
 def dittus_boelter(Re: Array, Pr: Array, heated: Array | float = 1.0, *, C: float = 0.023, n: float = 0.8) -> Array:
     """Turbulent flow in a smooth tube.
@@ -41,6 +42,7 @@ def dittus_boelter(Re: Array, Pr: Array, heated: Array | float = 1.0, *, C: floa
     source="Sieder & Tate (1936)",
     status="checked",
     valid={"Re": (1e4, math.inf), "Pr": (0.7, 16700)},
+    held=("n",),
 )
 def sieder_tate(
     Re: Array, Pr: Array, mu: Array | None = None, mu_wall: Array | None = None, *, C: float = 0.027, n: float = 0.8
@@ -63,6 +65,7 @@ def sieder_tate(
     source="Sieder & Tate (1936)",
     status="checked",
     valid={"Re": (0, 2300), "Pr": (0.48, 16700)},
+    held=("n",),
 )
 def sieder_tate_laminar(
     Re: Array,

@@ -32,6 +32,8 @@ class Errors:
     by_fluid: Mapping[str, "Errors"] = field(default_factory=dict)
     at_given_q: Deviations | None = None
     """Of `h`, solved at the measured heat flux, where the measured `h` stands on both sides."""
+    published: Deviations | None = None
+    """Of a refitted correlation as it was published."""
 
 
 def percent(predicted: Array, measured: Array) -> Array:

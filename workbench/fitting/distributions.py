@@ -17,5 +17,6 @@ def fisher(top: float, bottom: float, level: float) -> float:
     return float(fdtri(top, bottom, level))
 
 
-def normal_tail(z: float) -> float:
-    return NormalDist().cdf(-z)
+def widened_tail(units: int, dof: float, level: float) -> float:
+    """The share beyond each end of a bootstrap's interval: less where the units are few (Hesterberg, 2015)."""
+    return NormalDist().cdf(-student(dof, level) * (units / dof) ** 0.5)

@@ -9,13 +9,15 @@ from workbench.base.arrays import Array, Labels
 from workbench.base.errors import InputError, choice, counted, listing, row_ranges
 from workbench.base.options import Pairs, pairs
 from workbench.base.results import Finding, merged
+from workbench.correlations import find
 from workbench.fitting import weighting
-from workbench.fitting.deviations import errors, percent
+from workbench.fitting.deviations import deviations, errors, percent
 from workbench.fitting.diagnostics import constant_findings
 from workbench.fitting.estimators import ESTIMATORS
 from workbench.fitting.form import Constraints, Form, unfit_rows
 from workbench.fitting.inference import Inference, Settings, infer
 from workbench.fitting.problem import RESIDUALS, Problem
+from workbench.fitting.published import as_finding, beyond_range, status_findings
 from workbench.fitting.residual_checks import residual_findings
 from workbench.fitting.results import Constant, Fit, Intervals, Scatter, constants_of, correlations_of
 from workbench.fitting.saved import new_rig_scatter, saved
@@ -209,7 +211,18 @@ def fit(points: Points, form: Form, constraints: Constraints, objective: Objecti
             scatter = Scatter(*new_rig_scatter(inference)[2:])
     constants = constants_of(inference) | {name: Constant(value, fixed=True) for name, value in constraints.fix.items()}
     about = describe(used, [*form.quantities, *([by] if by else [])])
-    model = saved(form, constraints.fix, inference, used, about.versions)
+    method = {
+        "estimator": objective.estimator,
+        "weights": objective.weights,
+        "uncertainty": pairs("uncertainty", objective.uncertainty),
+        "bound": constraints.bound,
+    }
+    model = saved(form, constraints.fix, inference, used, about.versions, method)
+    if form.correlation and len(form.published) == len(form.constants):
+        found = replace(found, published=deviations(form.predicted(used, form.published), problem.y))
+    if form.correlation:
+        entry = find(form.correlation)
+        findings += as_finding("out-of-range", "", used, beyond_range(entry, used)) + status_findings(entry)
     cost = inference.problem.cost(inference.solution.theta) if inference.converged else np.nan
     left = render(form.equation.left)
     sides = {"measured": problem.y, "predicted": predicted} | (

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,12 @@ class Constraints:
     def names(self) -> dict[str, str]:
         """Each constant that is named, with an option that names it."""
         return {name: option for option in ("bound", "start", "fix") for name in getattr(self, option)}
+
+    def of_those(self, names: Collection[str]) -> "Constraints":
+        def kept(part: Mapping[str, Any]) -> dict[str, Any]:
+            return {name: value for name, value in part.items() if name in names}
+
+        return Constraints(kept(self.fix), kept(self.start), kept(self.bound))
 
     def check(self, constants: Collection[str], of: str, free: Collection[str] = ()) -> None:
         for name, option in (self.names | dict.fromkeys(free, "free")).items():

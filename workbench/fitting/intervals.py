@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.base.arrays import Array, Mask
-from workbench.fitting.distributions import normal_tail, student
+from workbench.fitting.distributions import student, widened_tail
 from workbench.fitting.linear import Factorised
 from workbench.fitting.problem import Problem, advance, distance
 from workbench.fitting.solver import Solution, solve
@@ -81,7 +81,6 @@ def jackknife(method: str, problem: Problem, theta: Array, refits: Array, dof: f
 def percentiles(
     method: str, problem: Problem, theta: Array, refits: Array, units: int, dof: float, level: float
 ) -> Spread:
-    """Taken further out where the units are few, as a t interval is (Hesterberg, 2015)."""
     good = refits[~np.isnan(refits).any(axis=1)]
     lost = np.isnan(refits).mean(axis=0) > 0.1
     good = (
@@ -95,7 +94,7 @@ def percentiles(
             failed=len(refits),
         )
     logged = _one_sign(problem, theta, good)
-    tail = normal_tail(student(dof, level) * np.sqrt(units / dof))
+    tail = widened_tail(units, dof, level)
     low, high = np.quantile(good, [tail, 1 - tail], axis=0)
     blanked = np.where(lost, np.nan, 1)
     covariance = np.atleast_2d(np.cov(distance(good, theta, logged).T)) * np.outer(blanked, blanked)

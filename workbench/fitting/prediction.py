@@ -6,12 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from workbench.base.arrays import Array, Index
-from workbench.base.errors import InputError, listing, row_ranges
-from workbench.base.results import Finding, Result, Rows, grouped
+from workbench.base.arrays import Array
+from workbench.base.errors import InputError, listing
+from workbench.base.results import Finding, Result, Rows
+from workbench.correlations import Correlation
 from workbench.fitting.deviations import Deviations, deviations, percent
 from workbench.fitting.distributions import student
 from workbench.fitting.form import Form
+from workbench.fitting.published import as_finding, beyond_range, form_on, outside, status_findings, values_of
 from workbench.fitting.saved import SavedFit
 from workbench.formulas import differentiate, names, parse_expression, render
 from workbench.quantities import About, Points, Sheet, describe, findings_on, load
@@ -26,6 +28,7 @@ class Prediction(Result):
 
     model: str
     """The formula, or the correlation's name."""
+    status: str | None = None
     left: str
     variables: tuple[str, ...]
     level: float | None
@@ -77,30 +80,19 @@ def band(
     return value, np.minimum(*ends), np.maximum(*ends)
 
 
-def outside(points: Points, ranges: Mapping[str, tuple[float, float]], words: str) -> list[tuple[str, Index]]:
-    """A line for each quantity that leaves its range, with those rows."""
-    found = []
-    for name, (low, high) in ranges.items():
-        values = points.numbers(name)
-        beyond = (values < low - 1e-6 * abs(low)) | (values > high + 1e-6 * abs(high))
-        if beyond.any():
-            ends = dict.fromkeys(f"{each:.4g}" for each in (values[beyond].min(), values[beyond].max()))
-            rows = points.rows[beyond]
-            found.append(
-                (
-                    f"{name} is {' to '.join(ends)} in {row_ranges(rows, 3)}, outside {words} {low:.4g} to {high:.4g}.",
-                    rows,
-                )
-            )
-    return found
-
-
 def coefficient_per_left(form: Form, points: Points) -> Array | None:
-    """What turns a predicted `Nu` into `h`."""
-    if render(form.equation.left) != "Nu" or not points.case:
+    """What turns a predicted `Nu` or `E` into `h`."""
+    left = render(form.equation.left)
+    if left not in ("Nu", "E") or not points.case:
         return None
-    unit = points.changed({"h": np.ones(len(points))}, dropped=("Nu",))
-    return 1 / unit.numbers("Nu") if "Nu" in unit and not unit.resolver.problem("Nu") else None
+    unit = points.changed({"h": np.ones(len(points))}, dropped=(left,))
+    # Where dT is q / h, this h of 1 would change it.
+    unit = (
+        unit.changed({"dT": points.numbers("dT")})
+        if "dT" in points and not points.resolver.problem("dT")
+        else unit.changed({}, dropped=("q",))
+    )
+    return 1 / unit.numbers(left) if left in unit and not unit.resolver.problem(left) else None
 
 
 def solved_points(form: Form, points: Points, predict: Callable[[Points], Array]) -> Points:
@@ -134,6 +126,9 @@ def assemble(
         name in used and not used.resolver.problem(name) for name in names(form.equation.left)
     )
     shown = form.quantities if measurable else form.variables
+    shown += tuple(
+        name for name in ("flow_pattern",) if name in used and form.correlation and not used.resolver.problem(name)
+    )
     table = sheet(used, shown).adding(columns, used.unit(left))
     errors = None
     if (factor := coefficient_per_left(form, used)) is not None:
@@ -156,11 +151,13 @@ def assemble(
     )
 
 
-def finite_rows(form: Form, points: Points, values: Mapping[str, float]) -> Points:
-    return points.without([("the model has no finite value here", ~np.isfinite(form.predicted(points, values)))])
+def finite_rows(form: Form, points: Points, values: Mapping[str, float], remedy: str = "") -> Points:
+    return points.without(
+        [(f"the model has no finite value here{remedy}", ~np.isfinite(form.predicted(points, values)))]
+    )
 
 
-def set_up(model: SavedFit, points: Points) -> Points:
+def set_up(model: SavedFit, points: Points, rows_as_they_are: bool = False) -> Points:
     """The points with the fit's case and definitions, unless they have their own. A column of that name comes first."""
     own, options = points.options, {name: value for name, value in model.options.items() if name not in points.options}
     if "case" in own and model.options.get("case") not in (None, own["case"]):
@@ -179,7 +176,8 @@ def set_up(model: SavedFit, points: Points) -> Points:
         for name, text in model.options.get("define", {}).items()
         if name not in stated and (name not in points.given or name in names(parse_expression(str(text))))
     }
-    return load(points, **{name: value for name, value in options.items() if value})
+    again = load(points, **{name: value for name, value in options.items() if value})
+    return replace(points, setup=again.setup) if rows_as_they_are else again
 
 
 def _end_of_band(model: SavedFit, form: Form, level: float, end: int, points: Points) -> Array:
@@ -211,12 +209,7 @@ def predict(model: SavedFit, form: Form, points: Points, level: float | None = N
         edges = [solved_points(form, used, partial(_end_of_band, model, form, level, end)) for end in (1, 2)]
         ends = (ends[0], form.measured(edges[0]), form.measured(edges[1]))
     lines = outside(used, model.ranges, "the fitted")
-    findings = grouped(
-        "extrapolation",
-        "The interval assumes that the form still holds there.",
-        lines,
-        (text.split()[0] for text, _ in lines),
-    )
+    findings = as_finding("extrapolation", "The interval assumes that the form still holds there.", used, lines)
     if model.held and lines:
         message = (
             f"The fit could not determine {listing(model.held)}, and the result outside its range rests on an "
@@ -234,3 +227,20 @@ def predict(model: SavedFit, form: Form, points: Points, level: float | None = N
     )
     used = replace(used, notes=(*used.notes, *notes)) if notes else used
     return assemble(form, points, used, solved, (ends[0], ends[1], ends[2]), level, findings)
+
+
+def predict_published(entry: Correlation, points: Points, fix: Mapping[str, float]) -> Prediction:
+    """A published correlation comes with no interval."""
+    form, values = form_on(entry, points), values_of(entry, fix)
+    used, solved = prepared(form, points, values)
+    used = finite_rows(
+        form, used, values, " without dT or q" * ("dT" in entry.optional and "dT" not in used and "q" not in used)
+    )
+    predicted = form.predicted(used, values)
+    # A range may be in terms of the heat flux, which the prediction itself settles.
+    with_h = used.changed({entry.gives: predicted}) if entry.gives not in used else used
+    findings = as_finding("out-of-range", "", used, beyond_range(entry, with_h)) + status_findings(entry)
+    return replace(
+        assemble(form, points, used, solved, (predicted, np.nan * predicted, np.nan * predicted), None, findings),
+        status=entry.status,
+    )

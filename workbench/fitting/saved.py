@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from workbench.base.arrays import Array
 from workbench.base.errors import InputError
 from workbench.fitting.estimators import LOSSES
 from workbench.fitting.form import Form
 from workbench.fitting.inference import Inference
 from workbench.fitting.problem import RESIDUALS
-from workbench.formulas import parse_equation
 from workbench.quantities import Points
 
 FORMAT = 1
@@ -45,13 +45,11 @@ class SavedFit:
     units: Mapping[str, str]
     options: Mapping[str, Any]
     """What gave the names their meaning: the case, the user's definitions, the property sources."""
+    method: Mapping[str, Any]
+    """What a refit needs besides: `estimator`, `weights`, `uncertainty` and `bound`."""
     data_hash: str
     seed: int
     versions: Mapping[str, str]
-
-    @property
-    def form(self) -> Form:
-        return Form(parse_equation(self.formula), tuple(self.constants))
 
 
 def new_rig_scatter(inference: Inference) -> tuple[float, float, float, float]:
@@ -75,15 +73,24 @@ def new_rig_scatter(inference: Inference) -> tuple[float, float, float, float]:
     return float(np.sqrt(of_means + rest)), float(np.clip(dof, 1, rows - count)), float(between), float(np.sqrt(within))
 
 
-def saved(
-    form: Form, fixed: Mapping[str, float], inference: Inference, points: Points, versions: Mapping[str, str]
-) -> SavedFit:
-    problem, spread = inference.problem, inference.spread
+def data_hash(y: Array, data: Mapping[str, Array]) -> str:
     digest = hashlib.sha256()
-    for column in (problem.y, *problem.data.values()):
+    for column in (y, *data.values()):
         # Single precision, so that the last digits of another machine's arithmetic do not change it.
         with np.errstate(over="ignore"):
             digest.update(column.astype("<f4").tobytes())
+    return f"sha256:{digest.hexdigest()}"
+
+
+def saved(
+    form: Form,
+    fixed: Mapping[str, float],
+    inference: Inference,
+    points: Points,
+    versions: Mapping[str, str],
+    method: Mapping[str, Any],
+) -> SavedFit:
+    problem, spread = inference.problem, inference.spread
     with np.errstate(all="ignore"):
         scatter, scatter_dof, _, _ = new_rig_scatter(inference)
     values = inference.values | dict(fixed)
@@ -105,7 +112,8 @@ def saved(
         {name: (float(each.min()), float(each.max())) for name, each in problem.data.items()},
         {name: points.unit(name) for name in form.quantities},
         {name: points.options[name] for name in _KEPT_OPTIONS if name in points.options},
-        f"sha256:{digest.hexdigest()}",
+        method,
+        data_hash(problem.y, problem.data),
         inference.settings.seed,
         versions,
     )

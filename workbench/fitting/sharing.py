@@ -62,9 +62,9 @@ def bystanders(form: Form, points: Points) -> dict[str, Array]:
     """Quantities outside the formula that owe nothing to the measured side: a trend with one means something."""
     left = names(form.equation.left)
     tainted = responses(points, left) | set(left)
-    if tainted & {"h", "Nu", "q"}:
+    if tainted & {"h", "Nu", "q", "E"}:
         # Duties, fluxes and coefficients are worked out from one another; and with q, dT is h over again.
-        tainted |= {"Nu", *(name for name in points.given if points.unit(name) in _HEAT_UNITS), "h", "q"}
+        tainted |= {"Nu", "E", *(name for name in points.given if points.unit(name) in _HEAT_UNITS), "h", "q"}
         behind = {each.name for name in form.quantities for each in points.resolver.get(name).closure()}
         if "q" in behind or "q" in points.given:
             tainted |= {"dT", "T_wall", "Ra", "Ja", "Ja_v"}

@@ -13,7 +13,7 @@ _FIRST_GUESS = 5.0
 def with_dT(points: Points, dT: Array) -> Points:
     """The same points and heat flux, across another temperature difference."""
     q = points.numbers("q")
-    return points.changed({"dT": dT, "q": q, "h": q / dT}, dropped=("T_wall", "Nu"))
+    return points.changed({"dT": dT, "q": q, "h": q / dT}, dropped=("T_wall", "Nu", "E"))
 
 
 def needs_solving(points: Points, names: Iterable[str]) -> bool:

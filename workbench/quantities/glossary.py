@@ -9,7 +9,9 @@ from workbench.quantities.registry import ATMOSPHERE, CONDENSING, G_EARTH, RIG, 
 ANY_SIGN = (-math.inf, math.inf)
 _SATURATED = (*CONDENSING, None)
 _OUTSIDE = ("tube-outside", "finned-tube")
+_FINNED = ("finned-tube",)
 _INSIDE = ("tube-inside",)
+_FLATTENED = ("tube-inside", "forced")
 _DUCT = ("tube-inside", "forced", None)
 
 
@@ -137,6 +139,7 @@ register(
     Rule("q / dT", given=("q",)),
     *_film("Nu * k_l / {L}", given=("Nu",)),
     *_single("Nu * k / {L}", given=("Nu",)),
+    Rule("E * h_plain", _FINNED, ("E",)),
     spellings="HTC, alpha, α, heat transfer coefficient, h exp, h meas, h measured, HTC exp, h cond, h tp, hc?, ho?",
     plausible=(0.5, 2e6),
 )
@@ -145,6 +148,7 @@ register(
     "diameter",
     "m",
     "measured",
+    Rule("4 * A_flat / (2 * (flat_height - flat_width) + pi * flat_width)", _FLATTENED),
     spellings="diameter, tube diameter, pipe diameter, diam, dia, hydraulic diameter, Dh?, d?, "
     "OD?@outside, Do?@outside, do?@outside, outer diameter@outside, "
     "ID?@inside, Di?@inside, di?@inside, inner diameter@inside",
@@ -156,6 +160,7 @@ register(
     "mass flux",
     "kg/(m2 s)",
     "measured",
+    Rule("m_dot / A_flat", _FLATTENED, ("m_dot",)),
     Rule("4 * m_dot / (pi * D^2)", _DUCT, ("m_dot",)),
     Rule("rho * u", ("forced",), ("u",)),
     spellings="mass flux, mass velocity",
@@ -185,6 +190,7 @@ register(
     "mass flow rate",
     "kg/s",
     "measured",
+    Rule("G * A_flat", _FLATTENED),
     Rule("G * pi * D^2 / 4", _DUCT),
     spellings="mass flow, mass flow rate, ṁ, m?",
     plausible=(1e-9, 1e4),
@@ -210,6 +216,33 @@ register(
     spellings="wall conductivity",
     plausible=(0.05, 2500),
     cases=("finned-tube", RIG),
+)
+register("flat_height", "long inner axis of a flattened tube", "m", "measured", cases=_FLATTENED)
+register("flat_width", "short inner axis of a flattened tube", "m", "measured", cases=_FLATTENED)
+register(
+    "A_flat",
+    "flow area of a flattened tube with round ends",
+    "m2",
+    "derived",
+    Rule("(flat_height - flat_width) * flat_width + pi * flat_width^2 / 4", _FLATTENED),
+    cases=_FLATTENED,
+)
+register(
+    "h_plain",
+    "coefficient of a plain tube of the root diameter",
+    "W/(m2 K)",
+    "derived",
+    Rule("0.728 * Ra^0.25 * k_l / D", _FINNED),
+    cases=_FINNED,
+)
+register(
+    "E",
+    "enhancement ratio",
+    "-",
+    "group",
+    Rule("h / h_plain", _FINNED),
+    spellings="enhancement, enhancement ratio, ε",
+    cases=_FINNED,
 )
 register("f", "friction factor", "-", "measured", spellings="friction factor, friction coefficient", cases=())
 

@@ -86,7 +86,7 @@ def groups(points: Points, names: Iterable[str] = ()) -> Groups:
             if not possible:
                 notes.append(points.resolver.missing("Nu"))
             used = replace(points, notes=(*points.notes, *notes))
-            asked += computable(used, ("group",))
+            asked += computable(used, ("group", "pattern", "model"))
     readable = [name for name, given in used.given.items() if not given.problem]
     problems = [given.problem for given in used.given.values() if given.problem]
     about = describe(used, [*asked, *readable])

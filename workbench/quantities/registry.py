@@ -75,7 +75,7 @@ class Quantity:
     unit: str
     """In SI; `-` for a pure number, and empty for a label."""
     kind: str
-    """`label`, `measured`, `property`, `group`, `derived`, `pattern` or `correlation`."""
+    """`label`, `measured`, `property`, `group`, `derived`, `model`, `pattern` or `correlation`."""
     rules: tuple[Rule, ...] = ()
     """Tried in order, row by row, where the table gives no value."""
     spellings: str = ""

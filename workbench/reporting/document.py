@@ -20,6 +20,13 @@ class Text(Block):
 
 
 @dataclass(frozen=True)
+class Code(Block):
+    """Lines that are shown as they stand."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Formula(Block):
     equation: Equation
     digits: Mapping[str, str] = field(default_factory=dict)

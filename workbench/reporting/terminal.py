@@ -5,7 +5,7 @@ import textwrap
 
 from workbench.base.results import Result
 from workbench.formulas import render
-from workbench.reporting.document import Block, Facts, Findings, Formula, Grid, Lines, Text
+from workbench.reporting.document import Block, Code, Facts, Findings, Formula, Grid, Lines, Text
 from workbench.reporting.pages import document_of
 
 _BOLD, _DIM, _YELLOW = "1", "2", "33"
@@ -81,6 +81,8 @@ class _Screen:
     def block(self, block: Block) -> list[str]:
         if isinstance(block, Text):
             return self.wrapped(block.text, "  ", "  ")
+        if isinstance(block, Code):
+            return [f"    {printable(line)}" for line in block.text.splitlines()]
         if isinstance(block, Formula):
             return [
                 "  "

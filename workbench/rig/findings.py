@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.base.arrays import Labels
 from workbench.base.errors import counted, listing, row_ranges
-from workbench.base.results import Finding, grouped
-from workbench.fitting.prediction import outside
+from workbench.base.results import Finding
+from workbench.fitting.published import as_finding, outside
 from workbench.fitting.results import Constant
 from workbench.quantities.given import as_labels
 from workbench.rig.exponent import Trial
@@ -45,7 +45,7 @@ def _regime(solved: Solved) -> Iterator[Finding]:
         name, entry = f"Re_{side}", term.side.correlation
         if entry:
             ranges = {local(each, side): ends for each, ends in entry.valid.items() if local(each, side) in points}
-            yield from grouped("out-of-range", "", outside(points, ranges, f"{entry.name}'s"))
+            yield from as_finding("out-of-range", "", points, outside(points, ranges, f"{entry.name}'s"))
         laminar_form = entry and entry.valid.get("Re", (1, 0))[0] == 0
         if (
             term.is_constant

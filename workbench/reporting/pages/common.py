@@ -51,6 +51,15 @@ def spans(ranges: Mapping[str, tuple[float, float]], about: About) -> str:
     )
 
 
+def _published(constant: Constant) -> str:
+    if constant.published is None or constant.fixed or not constant.low < constant.high:
+        return short(constant.published, 6)
+    return (
+        f"{short(constant.published, 6)} "
+        f"({'inside' if constant.low <= constant.published <= constant.high else 'outside'})"
+    )
+
+
 def constants_grid(constants: Mapping[str, Constant], level: float) -> Grid:
     published = any(each.published is not None for each in constants.values())
     rows = [
@@ -59,7 +68,7 @@ def constants_grid(constants: Mapping[str, Constant], level: float) -> Grid:
             value_of(each),
             interval_of(each),
             "" if each.fixed else short(each.stderr, 2),
-            *([short(each.published, 6)] if published else []),
+            *([_published(each)] if published else []),
         ]
         for name, each in constants.items()
     ]
@@ -165,7 +174,14 @@ def provenance(about: About, rows: Rows, detail: bool = False) -> list[Block]:
     lines = [_reading(each) for each in about.readings[:2]]
     lines += [f"and {counted(len(about.readings) - 2, 'more file')}"] if len(about.readings) > 2 else []
     if detail:
-        lines += ["; ".join(f"{each.name} is {_meaning(each)}" for each in about.definitions if each.kind == "column")]
+        lines += [
+            "; ".join(
+                f"{each.name} is {_meaning(each)}"
+                for each in about.definitions
+                if each.kind == "column" and _meaning(each) != f'column "{each.name}"'
+            )
+        ]
+    lines = [line for line in lines if line]
     lines += dict.fromkeys([*(note for each in about.readings for note in each.notes), *about.notes])
     return [*blocks, Lines(lines, 14, title="Read")] if lines else blocks
 

@@ -3,12 +3,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from workbench.base.errors import counted
+from workbench.correlations import find
 from workbench.fitting.deviations import Errors
 from workbench.fitting.inference import FEW_SOURCES_METHOD
 from workbench.fitting.results import Fit, Intervals
 from workbench.formulas import evaluate
 from workbench.reporting.digits import per_cent, short, usable_digits, value_of
-from workbench.reporting.document import Block, Document, Facts, Formula, Grid, Text
+from workbench.reporting.document import Block, Code, Document, Facts, Formula, Grid, Text
 from workbench.reporting.pages import common
 
 _ESTIMATORS = {
@@ -82,6 +83,8 @@ def _errors(fit: Fit) -> Grid:
     if crossed := errors.cross_validated:
         some = "" if crossed.rows == errors.fit.rows else f", {crossed.rows:,} rows"
         lines.append((f"cross-validated ({crossed.scheme}{some})", crossed))
+    if errors.published:
+        lines.append(("with the published constants", errors.published))
     if errors.at_given_q:
         lines.append(("of h, solved at the given q", errors.at_given_q))
     # Per cent means little for a quantity that passes through zero.
@@ -120,6 +123,9 @@ def page(fit: Fit) -> Document:
         ]
         facts.append(("scatter", f"{parts[0]} between sources, {parts[1]} within one"))
     blocks: list[Block] = [Formula(fit.form.equation, digits_of(fit))]
+    if fit.form.correlation:
+        entry = find(fit.form.correlation)
+        blocks = [Text(f"{entry.name}, after {entry.source} ({entry.status}), refitted:"), Code(entry.equation)]
     blocks += [common.constants_grid(fit.constants, fit.intervals.level)] if fit.constants else []
     blocks += [_errors(fit), Facts([pair for pair in facts if pair[1]]), common.findings(fit)]
     blocks += [

@@ -11,8 +11,19 @@ def page(prediction: Prediction) -> Document:
         if each.kind == "set" and len(set(points[each.name][:1000])) > 1
     ]
     results = ["predicted", *(["low", "high"] if prediction.level else []), "h_predicted", "measured", "deviation"]
-    shown = [name for name in dict.fromkeys([*inputs, *prediction.variables, *results]) if name in points.columns]
-    facts = [("model", prediction.model), ("predicted", prediction.left), ("rows", common.rows_used(prediction.rows))]
+    conditions = ["fluid", "T_sat", "dT", "q", "G", "x", "Re", "Ra", "Pr", "fin_spacing", "flow_pattern"]
+    shown = [
+        name
+        for name in dict.fromkeys(
+            [*inputs, *(prediction.variables if prediction.status is None else conditions), *results]
+        )
+        if name in points.columns
+    ]
+    facts = [
+        ("model", prediction.model + (f" ({prediction.status})" if prediction.status else "")),
+        ("predicted", prediction.left),
+        ("rows", common.rows_used(prediction.rows)),
+    ]
     if prediction.level:
         facts.append(
             (

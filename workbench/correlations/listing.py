@@ -1,0 +1,26 @@
+"""The catalogue as a result."""
+
+from dataclasses import dataclass
+
+from workbench.base.results import Result
+from workbench.correlations.catalogue import CATALOGUE, Correlation, find
+
+NOT_BUILT = {
+    "Honda & Nozu (1987)": (
+        "its Nusselt numbers for the flooded and the unflooded part, and its wall temperatures, are not at hand"
+    ),
+    "Belghazi et al. (2002)": "only its body force is at hand, not its four regions",
+    "Shen et al., the lower section": "most of its equation is not at hand, so there is no mean around the tube",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Catalogue(Result):
+    command = "correlations"
+
+    correlations: tuple[Correlation, ...]
+
+
+def catalogue(name: str | None = None, case: str | None = None) -> Catalogue:
+    entries = [find(name)] if name else [each for each in CATALOGUE.values() if case in (None, *each.cases)]
+    return Catalogue(correlations=tuple(entries))

@@ -1,0 +1,119 @@
+"""A catalogued correlation as a form: to predict with, or to refit."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.base.arrays import Index
+from workbench.base.errors import InputError, listing, row_ranges
+from workbench.base.results import Finding, grouped
+from workbench.correlations import Correlation, find
+from workbench.fitting.form import Constraints, Form
+from workbench.fitting.saved import SavedFit
+from workbench.formulas import Equation, Node, parse_equation
+from workbench.quantities import Points, load
+from workbench.quantities.properties import known
+
+_GUESS = 0.05
+"""A start for a constant with no published value."""
+
+
+def _form(entry: Correlation, has: Callable[[str], bool]) -> Form:
+    published = {name: value for name, value in entry.constants.items() if value is not None}
+    return Form(
+        Equation(Node("name", entry.gives), entry.node(has), entry.name), tuple(entry.constants), entry.name, published
+    )
+
+
+def form_on(entry: Correlation, points: Points) -> Form:
+    """With the optional inputs that the points have. A `dT` that can be solved for counts as had."""
+    solvable = "q" in points and "q" not in entry.optional
+    return _form(entry, lambda name: name in points or (name == "dT" and solvable))
+
+
+def form_of(model: SavedFit) -> Form:
+    if model.correlation:
+        return _form(find(model.correlation), lambda name: name in model.ranges)
+    return Form(parse_equation(model.formula), tuple(model.constants))
+
+
+def in_its_case(entry: Correlation, points: Points) -> Points:
+    if points.case not in (None, *entry.cases):
+        raise InputError(f"{entry.name} is for the case {listing(entry.cases, 'or')}, not {points.case}.")
+    return points if points.case else load(points, case=entry.cases[0])
+
+
+def values_of(entry: Correlation, fix: Mapping[str, float]) -> dict[str, float]:
+    Constraints(fix).check(entry.constants, entry.name)
+    values = {name: value for name, value in entry.constants.items() if value is not None} | dict(fix)
+    if unknown := [name for name in entry.constants if name not in values]:
+        raise InputError(
+            f"The constants {listing(unknown)} of {entry.name} are not at hand. Give each with --fix, or fit them."
+        )
+    return values
+
+
+def for_refit(entry: Correlation, constraints: Constraints, free: list[str]) -> Constraints:
+    """Every constant that is not set free keeps its published value; the others start from it."""
+    constraints.check(entry.constants, entry.name, free)
+    loose = {*(free or entry.constants.keys() - set(entry.held)), *constraints.start, *constraints.bound}
+    fix = {name: value for name, value in entry.constants.items() if name not in loose and value is not None} | dict(
+        constraints.fix
+    )
+    start = {name: _GUESS if value is None else value for name, value in entry.constants.items()} | dict(
+        constraints.start
+    )
+    return replace(constraints, fix=fix, start={name: value for name, value in start.items() if name not in fix})
+
+
+def outside(points: Points, ranges: Mapping[str, tuple[float, float]], words: str) -> list[tuple[str, Index]]:
+    """A line for each quantity that leaves its range, with those rows."""
+    found = []
+    for name, (low, high) in ranges.items():
+        values = points.numbers(name)
+        beyond = (values < low - 1e-6 * abs(low)) | (values > high + 1e-6 * abs(high))
+        if beyond.any():
+            ends = dict.fromkeys(f"{each:.4g}" for each in (values[beyond].min(), values[beyond].max()))
+            rows, span = points.rows[beyond], f"{low:.4g} to {high:.4g}" if np.isfinite(high) else f"{low:.4g} or more"
+            found.append(
+                (
+                    f"{name} is {' to '.join(ends)} in {row_ranges(rows, 3)}, outside {words} {span}.",
+                    np.flatnonzero(beyond),
+                )
+            )
+    return found
+
+
+def beyond_range(entry: Correlation, points: Points) -> list[tuple[str, Index]]:
+    """The same for a correlation's stated range and fluids, as far as the points have those quantities."""
+    ranges = {name: ends for name, ends in entry.valid.items() if name in points and not points.resolver.problem(name)}
+    found = outside(points, ranges, f"{entry.name}'s")
+    if entry.fluids and "fluid" in points:
+        labels = points.labels("fluid")
+        meant = [known(name) for name in entry.fluids]
+        other = np.array([known(name) not in meant for name in labels.names] + [False])[labels.codes]
+        if other.any():
+            found.append(
+                (
+                    f"{entry.name} is for {listing(entry.fluids)} alone, unlike {row_ranges(points.rows[other], 3)}.",
+                    np.flatnonzero(other),
+                )
+            )
+    return found
+
+
+def as_finding(code: str, advice: str, points: Points, lines: list[tuple[str, Index]]) -> list[Finding]:
+    return grouped(
+        code, advice, [(text, points.rows[rows]) for text, rows in lines], (text.split()[0] for text, _ in lines)
+    )
+
+
+def status_findings(entry: Correlation) -> list[Finding]:
+    if entry.status != "unconfirmed":
+        return []
+    message = (
+        f"The equation of {entry.name} could not be compared with an independent source: "
+        f"check it against {entry.source}."
+    )
+    return [Finding("unconfirmed", message, names=(entry.name,))]

@@ -1,0 +1,98 @@
+import numpy as np
+
+from workbench.base.errors import listing
+from workbench.fitting.comparison import Comparison, Entry
+from workbench.reporting.digits import per_cent
+from workbench.reporting.document import Block, Document, Facts, Grid, Lines, Text
+from workbench.reporting.pages import common
+
+_LEADERS = 4
+
+
+def _verdict(result: Comparison) -> str:
+    best, *others = result.ranking
+    text = (
+        f"{best.name} has {'the least' if others else 'a'} MAD{',' if others else ' of'} {per_cent(best.errors.mad)}."
+    )
+    level = [each.name for each in others if each.behind_best and not each.behind_best.significant]
+    if level:
+        return f"{text} It cannot be told from {listing(level, 'or', 6)}."
+    return f"{text} It is better than each of the others by more than chance." if others else text
+
+
+def _row(entry: Entry) -> list[str]:
+    gap = entry.behind_best
+    behind = (
+        "" if gap is None else f"{gap.value:.1f} ({gap.low:.1f} to {gap.high:.1f}){' *' if gap.significant else '  '}"
+    )
+    status = entry.status or {"fitted": "cross-validated"}.get(entry.kind, entry.kind)
+    mad, bias, _, within, _ = common.error_cells(entry.errors)
+    return [
+        entry.name,
+        mad,
+        bias,
+        within,
+        behind,
+        f"{entry.rows_out_of_range:,}" if entry.rows_out_of_range else "",
+        status,
+    ]
+
+
+def _split(result: Comparison, name: str) -> Grid:
+    leaders = result.ranking[:_LEADERS]
+    groups = sorted(leaders[0].by[name].items(), key=lambda item: -item[1].rows)
+    rows = []
+    for label, each in groups[: common.MOST_ROWS]:
+        best = min(result.ranking, key=lambda entry: np.nan_to_num(entry.by[name][label].mad, nan=np.inf))
+        rows.append([label, f"{each.rows:,}", *(per_cent(entry.by[name][label].mad) for entry in leaders), best.name])
+    headers = [name, "rows", *(each.name for each in leaders), "best here"]
+    asked = name == result.call.get("by")
+    return Grid(headers, rows, "lr" + "r" * len(leaders) + "l", 40 if asked else 5, len(groups), title=f"MAD by {name}")
+
+
+def page(result: Comparison) -> Document:
+    headers = ["model", "MAD", "bias", "within 30 %", "behind the best", "out of range", "status"]
+    facts = [("rows", f"{common.rows_used(result.rows)}, the same for every model; deviations of {result.measured}")]
+    if len(result.ranking) > 1:
+        units = (
+            "rows"
+            if result.resampled == "rows"
+            else "sources"
+            if result.resampled == "source"
+            else f"values of {result.resampled}"
+        )
+        facts.append(
+            (
+                "behind the best",
+                (
+                    f"points of MAD, with the {common.level_of(result.level)} interval of a paired bootstrap over "
+                    f"{units}; * marks a real difference"
+                ),
+            )
+        )
+    if any(each.kind == "saved fit" for each in result.ranking):
+        facts.append(("saved fit", "taken as it stands; its error is too low if it was fitted to some of these rows"))
+    blocks: list[Block] = [
+        Text(_verdict(result)),
+        Grid(headers, [_row(each) for each in result.ranking], "lrrrrrl"),
+        Facts(facts),
+    ]
+    if result.skipped:
+        reasons = dict.fromkeys(each.reason for each in result.skipped)
+        blocks.append(
+            Lines(
+                [
+                    f"{listing(each.name for each in result.skipped if each.reason == reason)}: {reason}"
+                    for reason in reasons
+                ],
+                title="Skipped",
+            )
+        )
+    blocks += [
+        common.findings(result),
+        *(_split(result, name) for name, groups in result.ranking[0].by.items() if len(groups) > 1),
+    ]
+    return Document(
+        f"Comparison on {common.origin(result.about)}",
+        [*blocks, *common.provenance(result.about, result.rows, detail=True)],
+    )
