@@ -211,7 +211,8 @@ def _vapour_resistance(
     x: Array, G: Array, D: Array, mu_v: Array, k_v: Array, cp_v: Array, glide: Array, h_glide: Array
 ) -> tuple[Array, Array]:
     """Y, and the coefficient of the vapour flowing alone."""
-    return x * cp_v * glide / h_glide, all_liquid(G * flow_maps.inside(x), D, mu_v, k_v, cp_v)
+    x = flow_maps.inside(x)
+    return x * cp_v * glide / h_glide, all_liquid(G * x, D, mu_v, k_v, cp_v)
 
 
 @in_tube(source="Bell & Ghaly (1973), AIChE Symp. Ser. 69", status="checked", valid={"glide": (0, 35)})
@@ -261,7 +262,8 @@ def mcnaught(
     C/h = 1/h_pure + (Y/hGS) (exp(b) − 1)/b
     b = (q/hfg) cpv / hGS
 
-    It needs q or ΔT; from ΔT alone, q is found by iteration.
+    It needs q or ΔT; from ΔT alone, q is found by iteration. As x nears 0, b grows without limit and h falls to
+    zero: the correction has no meaning there.
     """
     Y, vapour = _vapour_resistance(x, G, D, mu_v, k_v, cp_v, glide, h_glide)
 

@@ -23,7 +23,9 @@ def _verdict(result: Comparison) -> str:
 def _row(entry: Entry) -> list[str]:
     gap = entry.behind_best
     behind = (
-        "" if gap is None else f"{gap.value:.1f} ({gap.low:.1f} to {gap.high:.1f}){' *' if gap.significant else '  '}"
+        ""
+        if gap is None
+        else f"{gap.value:z.1f} ({gap.low:z.1f} to {gap.high:z.1f}){' *' if gap.significant else '  '}"
     )
     status = entry.status or {"fitted": "cross-validated"}.get(entry.kind, entry.kind)
     mad, bias, _, within, _ = common.error_cells(entry.errors)
