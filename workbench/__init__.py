@@ -29,6 +29,7 @@ _LAZY = [
     "groups",
     "load",
     "predict",
+    "reproduce",
     "run",
     "save",
     "wilson",

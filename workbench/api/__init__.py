@@ -2,7 +2,7 @@
 
 from workbench.api.commands import check, compare, fit, groups, predict, wilson
 from workbench.api.commands import correlations as catalogue
-from workbench.api.studies import run
+from workbench.api.studies import reproduce, run
 from workbench.base.results import Finding, Result
 from workbench.correlations import correlation
 from workbench.fitting.results import Fit
@@ -24,6 +24,7 @@ __all__ = [
     "groups",
     "load",
     "predict",
+    "reproduce",
     "run",
     "save",
     "wilson",

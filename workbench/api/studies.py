@@ -1,21 +1,46 @@
 """Studies, run through the same functions as a command line."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from workbench import studies
 from workbench.api.calling import FUNCTIONS, written
 from workbench.base.results import Result
 from workbench.reporting import check_destinations
-from workbench.studies import read_study
+from workbench.reporting.files import Paths
+from workbench.studies import Reproduction, Step, bundled, read_study
+from workbench.studies.claims import MAIN
+
+Source = str | os.PathLike[str]
 
 
-def run(study: str | os.PathLike[str], **options: Any) -> Result:
-    """Run a TOML file, or a bundled study by its name. Keywords override what it says."""
+def _execute(step: Step) -> Result:
+    """It writes nothing: what to do with `out` is for the caller."""
+    result: Result = FUNCTIONS[step.command](**{name: each for name, each in step.keywords.items() if name != "out"})
+    return result
+
+
+def run(study: Source, run: str | None = None, **options: Any) -> Result:
+    """Run a TOML file, or a bundled study by its name; `run` picks one of several. Keywords override what it says."""
     found = read_study(study)
-    step = found.main.overridden(options)
-    keywords = dict(step.keywords)
-    out = keywords.pop("out", None)
-    check_destinations(out, step.command, {**keywords, "study": found.path})
-    result: Result = FUNCTIONS[step.command](**keywords)
-    return written(replace(result, title=found.title, note=found.note), out)
+    step = found.step(run).overridden(options)
+    out = step.keywords.get("out")
+    check_destinations(out, step.command, {**step.keywords, "study": found.path})
+    is_main = run in (None, MAIN)
+    title = found.title if is_main else f"{found.title or found.name}: {run}"
+    return written(replace(_execute(step), title=title, note=found.note if is_main else found.basis), out)
+
+
+def reproduce(*papers: Source | Sequence[Source], out: Paths = None) -> Reproduction:
+    """Set the claims of study files, or of bundled studies by name, beside what is computed. By default, all."""
+    named = [path for each in papers for path in ([each] if isinstance(each, str | os.PathLike) else each)]
+    found = [read_study(each) for each in named] or [
+        study for study in map(read_study, bundled().values()) if study.claims
+    ]
+    files = [step.keywords.get("file") for study in found for step in study.runs.values()]
+    tables = [path for each in files for path in (each if isinstance(each, list) else [each])]
+    check_destinations(out, Reproduction.command, {"study": [each.path for each in found], "file": tables})
+    call = {"papers": [os.fspath(each) for each in named]} if named else {}
+    return written(replace(studies.reproduce(found, _execute), call=call), out)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from workbench.base.version import __version__
-from workbench.cli import check, compare, correlations, fit, groups, predict, run, wilson
+from workbench.cli import check, compare, correlations, fit, groups, predict, reproduce, run, wilson
 from workbench.cli.console import guarded
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ for _command in (
     wilson.wilson,
     predict.predict,
     run.run,
+    reproduce.reproduce,
 ):
     app.command(short_help=_command.__doc__)(_command)
 

@@ -1,5 +1,6 @@
-"""A command line kept in a TOML file."""
+"""Command lines kept in a TOML file, and a paper's claims checked against their results."""
 
+from workbench.studies.audit import Reproduction, reproduce
 from workbench.studies.files import Step, Study, bundled, read_study
 
-__all__ = ["Step", "Study", "bundled", "read_study"]
+__all__ = ["Reproduction", "Step", "Study", "bundled", "read_study", "reproduce"]

@@ -4,14 +4,19 @@ import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from workbench.base.errors import InputError, did_you_mean, listing
 from workbench.base.options import pairs
 from workbench.base.vocabulary import COMMANDS
+from workbench.studies.claims import MAIN, Statement, default_run, read_claims
+from workbench.studies.entries import at, check_run, check_sentence
+from workbench.studies.figures import Sketch, read_figures
 
 FORMAT = 1
+_TEXTS = ("title", "note", "reference", "basis", "conclusion")
 _TYPES: dict[str, tuple[tuple[type, ...], str]] = {
     "text": ((str, int), "a text"),
     "number": ((int, float, str), "a number"),
@@ -41,7 +46,31 @@ class Study:
     path: Path
     title: str | None
     note: str | None
-    main: Step
+    reference: str | None
+    basis: str | None
+    conclusion: str | None
+    runs: Mapping[str, Step]
+    """The keys at the top of the file are the run `main`."""
+    claims: tuple[Statement, ...]
+    figures: tuple[Sketch, ...]
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @property
+    def is_bundled(self) -> bool:
+        return self.path.resolve() in bundled().values()
+
+    def step(self, run: str | None = None) -> Step:
+        """By default the main run, or else the only one."""
+        name = default_run(self.runs) if run is None else run
+        with at(str(self.path)):
+            if name is None:
+                choices = f" Name one after the study: {listing(self.runs, 'or', 30)}." if self.runs else ""
+                raise InputError(f"it has no main run.{choices} workbench reproduce checks its claims.")
+            check_run(name, self.runs)
+        return self.runs[name]
 
 
 def bundled() -> dict[str, Path]:
@@ -71,7 +100,8 @@ def read_step(path: Path, table: Mapping[str, Any], where: str) -> Step:
     for name, value in keywords.items():
         if name not in kinds:
             hint = (
-                did_you_mean(name, [*kinds, "command", "title", "note"]) or f" Its keys are {listing(kinds, most=60)}."
+                did_you_mean(name, [*kinds, "command", "like", *_TEXTS, "runs", "claims", "figures"])
+                or f" Its keys are {listing(kinds, most=60)}."
             )
             raise InputError(f'{where}: "{name}" is not a key of a {command} study.{hint}')
         types, words = _TYPES[kinds[name]]
@@ -85,24 +115,79 @@ def read_step(path: Path, table: Mapping[str, Any], where: str) -> Step:
     return Step(command, {"file": None} | keywords if "file" in kinds else keywords)
 
 
+def _with_floats(value: Any) -> Any:
+    """The file is read with decimals, so that a published 17.10 keeps its last digit. Options take floats."""
+    if isinstance(value, dict):
+        return {name: _with_floats(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_with_floats(each) for each in value]
+    return float(value) if isinstance(value, Decimal) else value
+
+
+def _inherited(table: Mapping[str, Any], earlier: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """With `like`, a run starts from an earlier one's keys: those that its own command has, and never `out`."""
+    own = {name.replace("-", "_"): value for name, value in table.items()}
+    if "like" not in own:
+        return own
+    like = own.pop("like")
+    if not isinstance(like, str) or like not in earlier:
+        raise InputError(f'like = "{like}" should name a run further up.{did_you_mean(str(like), earlier)}')
+    command = own.get("command", earlier[like].get("command", "fit"))
+    if not isinstance(command, str) or command not in COMMANDS:
+        return own
+    kept = {name: value for name, value in earlier[like].items() if name in COMMANDS[command].keys and name != "out"}
+    return {**Step(command, kept).overridden(own).keywords, "command": command}
+
+
+def _read_runs(path: Path, main: Mapping[str, Any] | None, tables: Any) -> dict[str, Step]:
+    if not isinstance(tables, dict) or not all(isinstance(each, dict) for each in tables.values()):
+        raise InputError(f"{path}: runs should hold tables: begin each with [runs.NAME].")
+    if main is not None and MAIN in tables:
+        raise InputError(f"{path}: the keys at the top are the run {MAIN}. Give [runs.{MAIN}] another name.")
+    written: dict[str, dict[str, Any]] = {}
+    runs = {}
+    for name, table in (({} if main is None else {MAIN: main}) | tables).items():
+        where = str(path) if table is main else f"{path}, [runs.{name}]"
+        with at(where):
+            if not name.isidentifier():
+                raise InputError("a run's name must stand in formulas. Use letters, digits and _.")
+            written[name] = _inherited(_with_floats(table), written)
+        runs[name] = read_step(path, written[name], where)
+    return runs
+
+
+def _find(study: str | os.PathLike[str]) -> Path:
+    if Path(study).is_file():
+        return Path(study)
+    if str(study) not in bundled():
+        hint = did_you_mean(str(study), bundled())
+        raise InputError(
+            f"{study}: there is no such file or bundled study.{hint} The bundled ones are {listing(bundled())}."
+        )
+    return bundled()[str(study)]
+
+
 def read_study(study: str | os.PathLike[str]) -> Study:
-    path = Path(study)
-    if not path.is_file():
-        if str(study) not in bundled():
-            hint = did_you_mean(str(study), bundled())
-            raise InputError(
-                f"{study}: there is no such file or bundled study.{hint} The bundled ones are {listing(bundled())}."
-            )
-        path = bundled()[str(study)]
+    path = _find(study)
     try:
-        table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        table = tomllib.loads(path.read_text(encoding="utf-8-sig"), parse_float=Decimal)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None
-    except (ValueError, RecursionError) as error:
+    except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"{path}: this is not a TOML file in UTF-8: {error}.") from None
     if (version := table.pop("format", FORMAT)) != FORMAT:
         raise InputError(
             f"{path}: it has format {version}, and this version reads format {FORMAT}. Upgrade the workbench."
         )
-    title, note = (" ".join(str(table.pop(key)).split()) if key in table else None for key in ("title", "note"))
-    return Study(path, title, note, read_step(path, table, str(path)))
+    texts = {key: " ".join(str(table.pop(key)).split()) if key in table else None for key in _TEXTS}
+    tables, claims, figures = table.pop("runs", {}), table.pop("claims", []), table.pop("figures", [])
+    runs = _read_runs(path, table if table or not (tables or claims) else None, tables)
+    with at(str(path)):
+        check_sentence("conclusion", texts["conclusion"] or "")
+    return Study(
+        path=path,
+        runs=runs,
+        claims=read_claims(claims, runs, str(path)),
+        figures=read_figures(figures, runs, str(path)),
+        **texts,
+    )

@@ -1,0 +1,17 @@
+from typing import Annotated, Any
+
+import workbench
+from workbench.base.vocabulary import OUT
+from workbench.cli.plumbing import argument, takes
+
+
+@takes([OUT])
+def reproduce(
+    papers: Annotated[
+        list[str] | None,
+        argument("[PAPER ...]", "Study files with claims, or bundled ones such as kubin. Default: all."),
+    ] = None,
+    **options: Any,
+) -> Any:
+    """Set a paper's published figures beside the computed ones."""
+    return workbench.reproduce(papers or [], **options)
