@@ -189,3 +189,16 @@ def test_a_missing_file_gets_the_nearest_name(tmp_path):
     (tmp_path / "runs.csv").touch()
     with pytest.raises(InputError, match=r"Did you mean runs\.csv"):
         read_table(tmp_path / "run.csv")
+
+
+@pytest.mark.parametrize(
+    "title", ["Test rig, tube 19 mm", "Test rig,water at 20 °C,,", "Test rig, D = 19 mm,,", "Rig 2, pressures in bar"]
+)
+def test_a_title_with_a_comma_lends_no_unit_to_the_columns(read, contents, title):
+    table = read(f"{title}\nrun,Re,Pr,Nu\n1,10000,5,62\n2,20000,5,109\n")
+    assert contents(table) == {"run": [1, 2], "Re": [10000, 20000], "Pr": [5, 5], "Nu": [62, 109]}
+
+
+def test_a_group_label_beside_a_first_one_still_lends_its_unit(read, contents):
+    table = read("Run,Temperature [°C],\nno,inlet,outlet\n1,20,30\n2,21,32\n")
+    assert contents(table) == {"no": [1, 2], "inlet [°C]": [20, 21], "outlet [°C]": [30, 32]}

@@ -242,7 +242,18 @@ def _is_group_row(row: Row, names: list[str]) -> bool:
     first = next(index for index, name in enumerate([*names, "end"]) if name)
     if len(set(row) - {""}) == 1:
         return places[0] > first
-    return not as_text(row[places[0]]).endswith((":", "=")) and not as_text(row[places[0]]).startswith("#")
+    opening = as_text(row[places[0]])
+    return not opening.endswith((":", "=")) and not opening.startswith("#") and not _is_title(row, names)
+
+
+def _is_title(row: Row, names: list[str]) -> bool:
+    """A sentence that its commas have split: it stops short of the table's width, or states a value such as 19 mm."""
+    places = filled(row)
+    unbroken = places == list(range(len(places))) and len(places) < len(names)
+    stems = [split_header(name, names)[0] for name in names]
+    labelled = [split_header(as_text(row[place])) for place in places]
+    has_value = any(unit and re.search(r"(?<![^\s=:])[-+−]?\d[\d.,]*$", stem) for stem, unit in labelled)
+    return unbroken and len(set(stems)) == len(stems) and (len(row) < len(names) or has_value)
 
 
 def _spread(row: Row, width: int) -> list[str]:
