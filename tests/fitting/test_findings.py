@@ -112,3 +112,9 @@ def test_a_robust_loss_names_the_rows_that_it_set_aside():
     table = power_law()
     table["Nu"][17] *= 10
     assert finding(wb.fit(table, POWER_LAW, estimator="bisquare"), "influential-rows").rows == (19,)
+
+
+def test_offsets_of_more_than_a_hundred_per_cent_are_printed_as_such():
+    offsets, x = np.repeat([-1.5, 0, 1.5], 4), np.tile([1.0, 2, 3, 4], 3)
+    table = {"x": x, "y": x * np.exp(offsets + np.tile([0.01, -0.01, -0.01, 0.01], 3)), "source": offsets}
+    assert "150 % between them" in finding(wb.fit(table, "y = C * x^n"), "source-offsets").message

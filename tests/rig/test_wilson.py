@@ -222,7 +222,7 @@ def test_logger_files_go_through_to_a_correlation(cli, tmp_path):
     assert all(each.keys() >= {"Q", "LMTD", "UA", "h_tube", "h_shell"} for each in out["runs"])
     fit = wb.fit(tmp_path / "points.csv", "Nu = C * Ra^0.25", case="tube-outside", properties_at="film")
     assert fit.constants["C"].value == pytest.approx(out["constants"]["C_shell"]["value"], rel=0.005)
-    assert codes(fit) <= {"shared-variable"}
+    assert codes(fit) == {"shared-variable", "shared-error"}
 
 
 def test_a_single_phase_side_feeds_the_forced_case(true, tmp_path):
@@ -231,3 +231,36 @@ def test_a_single_phase_side_feeds_the_forced_case(true, tmp_path):
     )
     fit = wb.fit(tmp_path / "points.csv", "Nu = C * Re^n * Pr^(1/3) * (mu/mu_wall)^0.14", case="forced")
     assert constants(fit, "C", "n") == pytest.approx([0.04, 0.76], rel=1e-4)
+
+
+def test_a_fit_to_the_runs_of_a_wilson_plot_is_told_that_they_share_an_error(tmp_path):
+    points = tmp_path / "points.csv"
+    wb.run("simulated-condenser", intervals="none", out=points)
+    assert "shared-error" in codes(wb.fit(points, "Nu = C * Ra^0.25", case="tube-outside"))
+    assert "shared-error" in codes(wb.compare(points, ["nusselt-tube", "bromley"]))
+    assert "shared-error" not in codes(wb.fit(points, "UA = C * Re_tube^n"))
+
+
+def test_with_one_point_a_file_a_finding_points_at_the_file(data):
+    files = sorted((data / "simulated-condenser").glob("run-*.csv"))
+    result = wb.wilson(files, average="file", set=rigs.GEOMETRY, where="file != '" + str(files[1]) + "'")
+    assert result.runs.rows.tolist() == [1, *range(3, 13)]
+
+
+def test_intervals_from_random_errors_alone_say_that_offsets_are_missing():
+    readings = rigs.measured(rigs.true_readings("classical"), np.random.default_rng(0))
+    options = {"method": "classical", "set": rigs.GEOMETRY, "uncertainty": rigs.RANDOM, "samples": 50}
+    assert "--systematic" in repr(wb.wilson(readings, **options))
+    assert "--systematic" not in repr(wb.wilson(readings, systematic=rigs.SYSTEMATIC, **options))
+
+
+def test_a_few_wild_samples_do_not_make_the_standard_error():
+    runs = {"U [W/m2K]": [1300.0, 1800, 2000, 2150, 2250]}
+    h = wb.wilson(runs, method="resistance", shell="3500", systematic={"h_shell": "10%"}).constants["h_tube"]
+    assert (h.high - h.low) / 8 < h.stderr < (h.high - h.low) / 3
+
+
+def test_an_overall_coefficient_without_diameters_says_on_which_area_h_is():
+    runs = {"u [m/s]": [0.5, 1, 2, 3], "U [W/m2K]": [1800.0, 2700, 3750, 4400]}
+    assert "same area as U" in " ".join(wb.wilson(runs).about.notes)
+    assert "same area as U" not in " ".join(wb.wilson(runs, set={"D_i": 0.014, "D_o": 0.016}).about.notes)

@@ -20,6 +20,7 @@ from workbench.fitting.prediction import set_up
 from workbench.fitting.refits import draw_counts, folds
 from workbench.fitting.results import Fit
 from workbench.fitting.saved import SavedFit, data_hash, read_saved
+from workbench.fitting.sharing import shared_error
 from workbench.formulas import names, parse_equation, render
 from workbench.quantities import REGISTRY, About, Points, Sheet, describe, findings_on
 from workbench.quantities.groups import sheet
@@ -321,6 +322,7 @@ def compare(
     predictions = {each.name: ratio * measured for each, ratio in zip(runners, ratios, strict=True)}
     findings = [
         *_findings(runners, beyond, used, len(sources.names) if sources else 0),
+        *shared_error(used, needed),
         *findings_on(selected, used, needed),
     ]
     return Comparison(

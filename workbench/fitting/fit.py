@@ -21,7 +21,7 @@ from workbench.fitting.published import as_finding, beyond_range, status_finding
 from workbench.fitting.residual_checks import residual_findings
 from workbench.fitting.results import Constant, Fit, Intervals, Scatter, constants_of, correlations_of
 from workbench.fitting.saved import new_rig_scatter, saved
-from workbench.fitting.sharing import bystanders, shared_variable
+from workbench.fitting.sharing import bystanders, shared_error, shared_variable
 from workbench.formulas import names, render
 from workbench.quantities import Points, describe, findings_on
 from workbench.quantities.given import blank
@@ -201,7 +201,8 @@ def fit(points: Points, form: Form, constraints: Constraints, objective: Objecti
     if inference.converged:
         shared, at_given_q = shared_variable(form, used, inference.values | dict(constraints.fix), found.fit)
         found = replace(found, at_given_q=at_given_q)
-        findings += shared + residual_findings(inference, used.rows, labels, bystanders(form, used))
+        findings += shared + shared_error(used, form.quantities)
+        findings += residual_findings(inference, used.rows, labels, bystanders(form, used))
         if problem.residual == "log" and form.equation.left.value in ("log", "log10") and form.equation.left.children:
             message = "The left side is a logarithm already, and log residuals take another. Pass --residual absolute."
             findings.insert(0, Finding("uneven-scatter", message))

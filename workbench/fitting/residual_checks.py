@@ -22,11 +22,11 @@ _TREND_SHARE = 0.05
 
 
 def size_of(inference: Inference, residual: float) -> str:
-    return (
-        f"{residual:.2g}"
-        if inference.problem.residual == "absolute"
-        else f"{100 * residual:.2g} %".replace("e+02", "00")
-    )
+    return f"{residual:.2g}" if inference.problem.residual == "absolute" else _per_cent(residual)
+
+
+def _per_cent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g} %"
 
 
 def _source_offsets(inference: Inference, state: Factorised, sources: tuple[str, ...]) -> list[Finding]:
@@ -179,7 +179,7 @@ def _scatter(inference: Inference, state: Factorised) -> list[Finding]:
     if problem.residual == "relative" and 2 * size**2 > max(0.01, size / np.sqrt(len(problem))):
         message = (
             f"Relative residuals favour low measurements, which at this scatter puts the fit about "
-            f"{200 * size**2:.2g} % low. --residual log does not."
+            f"{_per_cent(2 * size**2)} low. --residual log does not."
         )
         found.append(Finding("residual-bias", message))
     step = 1 + len(problem) // 20_000

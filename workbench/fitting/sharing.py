@@ -1,6 +1,6 @@
 """What the two sides of a formula are made of, and what follows when they share a measurement."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -56,6 +56,19 @@ def shared_variable(
         solved = deviations(at_q.numbers("h"), points.numbers("h"))
         message += f" With h solved at the given q, the MAD is {solved.mad:.1f} % in place of {fitted.mad:.1f} %."
     return [Finding("shared-variable", message, names=(shared, *through))], solved
+
+
+def shared_error(points: Points, quantities: Iterable[str]) -> list[Finding]:
+    """The runs that a Wilson plot writes look like independent measurements of h, and are not."""
+    reduced = {"h", "h_tube", "h_shell", "hA_tube", "hA_shell"}
+    if "share_tube" not in points.given or not any(made_of(points, name) & reduced for name in quantities):
+        return []
+    message = (
+        "These points come from a Wilson plot, so all of them share the error of the other side's fitted resistance "
+        "and of the sensors' offsets. These intervals leave that out, and are too narrow: for the level of h, quote "
+        "the Wilson plot's own, and give it a form to be tested as --tube or --shell."
+    )
+    return [Finding("shared-error", message)]
 
 
 def bystanders(form: Form, points: Points) -> dict[str, Array]:

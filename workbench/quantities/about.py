@@ -68,11 +68,10 @@ def _definitions(points: Points, resolved: Resolved) -> list[Definition]:
     title = REGISTRY[name].title if points.resolver.is_physical(name) else ""
     if resolved.from_table:
         given = points.given[name]
-        kind, text = (
-            ("set", str(points.options.get("set", {}).get(name, "computed")))
-            if given.header is None
-            else ("column", given.header or name)
-        )
+        kind, text = "column", given.header or name
+        if given.header is None:
+            stated = points.options.get("set", {})
+            kind, text = ("set", str(stated[name])) if name in stated else ("computed", "found by iteration")
         found.append(
             Definition(
                 name,

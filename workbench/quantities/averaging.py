@@ -34,7 +34,10 @@ def _mean(given: Given, group: Index, first: Index) -> Given:
 
 
 def averaged(points: Points, by: list[str]) -> Points:
-    """Each point takes the row number of its first reading. A label that changes within a group is left blank."""
+    """Each point takes the row number of its first reading, or with one point a file, the place of its file.
+
+    A label that changes within a group is left blank.
+    """
     for name in by:
         points = points.labelled(name)
     codes = np.column_stack([points.labels(name).codes for name in by])
@@ -58,4 +61,10 @@ def averaged(points: Points, by: list[str]) -> Points:
         notes.append(
             f"Readings with no number did not count: {listing(f'{count} of {name}' for name, count in gaps.items())}."
         )
-    return replace(points, given=given, rows=points.rows[first], readings=len(points), notes=(*points.notes, *notes))
+    by_file, rows = by == ["file"] and len(points.tables) > 1, points.rows[first]
+    if by_file:
+        origins = [table.reading.origin for table in points.tables]
+        rows = np.array([origins.index(name) + 1 for name in points.labels("file")[first].texts()])
+        notes[0] += " A point's row number is the place of its file."
+    notes = [*points.notes, *notes]
+    return replace(points, given=given, rows=rows, readings=len(points), by_file=by_file, notes=tuple(notes))

@@ -32,6 +32,8 @@ class Points:
     notes: tuple[str, ...] = ()
     left_out: tuple[tuple[str, Index], ...] = ()
     readings: int | None = None
+    by_file: bool = False
+    """Whether each point is the mean of a file, and `rows` counts the files."""
     resolver: Resolver = field(init=False)
 
     def __post_init__(self) -> None:
@@ -90,7 +92,7 @@ class Points:
             return f"--set {name}"
         files = self.given.get("file") if len(self.tables) > 1 and position is not None else None
         origin = as_labels(files.values).text(position or 0) if files else None
-        row = None if position is None or not self.tables else int(self.rows[position])
+        row = None if position is None or not self.tables or self.by_file else int(self.rows[position])
         return place(origin or self.origin, row, (given.header or given.column) if given else None)
 
     @property

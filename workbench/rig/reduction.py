@@ -268,8 +268,7 @@ def read_rig(file: Any, options: Mapping[str, Any], duty: str, usually_condensin
     points = points.usable(
         [*(["LMTD", "F"] if rig.ordinate == "UA" and not is_given(points, "UA") else []), rig.ordinate, "R_fixed"]
     )
-    if naming.assumed:
-        points = replace(
-            points, notes=(*points.notes, "The hot stream is taken as the tube side; --set tube=cold says otherwise.")
-        )
-    return replace(rig, points=points)
+    notes = ["The hot stream is taken as the tube side; --set tube=cold says otherwise."] * naming.assumed
+    if rig.ordinate == "U" and not ("D_i" in points and "D_o" in points):
+        notes.append("Without D_i and D_o the wall is taken as flat: h_tube is on the same area as U.")
+    return replace(rig, points=replace(points, notes=(*points.notes, *notes)) if notes else points)

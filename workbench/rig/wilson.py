@@ -114,6 +114,11 @@ def _by_regression(solved: Solved, inference: Inference, x: Array) -> tuple[dict
     return found, (middle - half, middle + half)
 
 
+def _standard_error(samples: Array) -> float:
+    """Half of the central 68 %. A standard deviation would be ruled by the few samples that come near a pole."""
+    return float(np.diff(np.quantile(samples, [0.158655, 0.841345]))[0] / 2) if len(samples) else np.nan
+
+
 def _by_monte_carlo(
     solved: Solved, drawn: Mapping[str, Array], level: float, x: Array
 ) -> tuple[dict[str, Constant], Band]:
@@ -128,7 +133,7 @@ def _by_monte_carlo(
         found[name] = (
             Constant(float(value), fixed=True)
             if still
-            else Constant(float(value), float(values.std()) if len(values) else np.nan, float(low), float(high))
+            else Constant(float(value), _standard_error(values), float(low), float(high))
         )
     if "slope" not in centre or tail <= 0:
         return found, (np.nan * x, np.nan * x)
@@ -265,7 +270,7 @@ def wilson(
     about = describe(solved.points, names)
     iterated = "that side's share of the overall difference, found by iteration"
     definitions = tuple(
-        replace(each, kind="computed", text=iterated) if each.name.startswith("dT_") and each.kind == "set" else each
+        replace(each, text=iterated) if each.name in ("dT_tube", "dT_shell") and each.kind == "computed" else each
         for each in about.definitions
     )
     return Wilson(

@@ -9,6 +9,7 @@ from workbench.reporting.pages.fit import intervals_in_words
 from workbench.rig.wilson import Wilson
 
 _RUN_COLUMNS = ("Q", "balance", "LMTD", "UA", "Re_tube", "Re_shell", "h_tube", "h_shell")
+_NO_OFFSETS = "a sensor's offset is not in them (see --systematic)"
 _WALLS = {
     "fitted": "not given, so fitted as R_wall",
     "neglected": "not given, so its resistance is counted with a side's, whose h is then too low",
@@ -46,12 +47,14 @@ def _facts(result: Wilson) -> Facts:
             ("line", f"{result.plot.y_label} against {result.plot.x_label}; R² = {_r_squared(result.r_squared)}")
         )
     if result.intervals.method == "monte-carlo":
-        facts.append(("intervals", f"Monte Carlo through the whole reduction, {result.intervals.samples} samples"))
+        offsets = any(each.kind == "systematic" and "correlation" not in each.source for each in result.budget)
+        how = f"Monte Carlo through the whole reduction, {result.intervals.samples} samples"
+        facts.append(("intervals", how if offsets else f"{how}; {_NO_OFFSETS}"))
     elif result.intervals.method != "none":
         facts.append(
             (
                 "intervals",
-                f"{intervals_in_words(result.intervals)}; a sensor's offset is not in them (see --systematic)",
+                f"{intervals_in_words(result.intervals)}; {_NO_OFFSETS}",
             )
         )
     if result.reduced_chi_square is not None:
