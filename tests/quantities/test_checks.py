@@ -79,3 +79,13 @@ def test_one_rig_is_held_to_a_closer_pressure_than_a_compilation():
 def test_a_reduced_pressure_under_the_name_of_prandtl_is_found():
     assert "reduced pressure" in text_of(checked({"Pr": [0.19, 0.25, 0.32]}), "implausible-value")
     assert not checked({"Pr": [3.3, 3.2, 3.1]}).findings
+
+
+@pytest.mark.parametrize(("fluid", "T"), [("R407C", 313), ("Air", 80), ("R410A", 313), ("R404A", 313)])
+def test_a_blend_with_a_glide_is_pointed_out(fluid, T):
+    from CoolProp.CoolProp import PropsSI
+
+    glide = PropsSI("T", "P", PropsSI("P", "T", T, "Q", 0, fluid), "Q", 1, fluid) - T
+    found = wb.groups(names="h_fg", case="tube-outside", set={"fluid": fluid, "T_sat": T}).findings
+    said = [each.message.partition(" K.")[0] for each in found if each.code == "temperature-glide"]
+    assert said == [f"{fluid} condenses over about {glide:.0f}"] * (glide > 0.5)

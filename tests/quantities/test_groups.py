@@ -179,3 +179,17 @@ def test_bad_input_names_the_cause_and_the_remedy(header, options, message):
     points = wb.load({header: [40, 313.2]}, case="tube-outside", set={"fluid": "R-134a", "D": "19 mm", "h": 2000})
     with pytest.raises(wb.InputError, match=message):
         wb.groups(points, "Nu", **options)
+
+
+def test_a_cooled_fluid_has_its_wall_below_the_bulk():
+    points = wb.load(case="forced", set={"T_bulk": "350 K", "dT": "20 K", "heated": [1, 0]})
+    assert points["T_wall"] == pytest.approx([370, 330])
+
+
+def test_heating_is_not_assumed_in_silence():
+    assert "heated = 1" in repr(wb.predict("dittus-boelter", set={"Re": 1e5, "Pr": 5}))
+
+
+def test_a_solved_dT_is_not_shown_as_set_by_the_user():
+    found = wb.predict("nusselt-tube", set={"fluid": "steam", "p": "1 atm", "D": "19 mm", "q": "100 kW/m2"})
+    assert [each.kind for each in found.about.definitions if each.name == "dT"] == ["computed"]

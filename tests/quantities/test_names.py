@@ -142,3 +142,45 @@ def test_a_definition_can_build_on_the_usual_value():
     given = {"fluid": "water", "T_sat": 373.124, "dT": 10}
     corrected = wb.load(set=given, case="vertical", define="h_fg=h_fg+0.68*cp_l*dT")["h_fg"][0]
     assert corrected == pytest.approx(2256.5e3 + 0.68 * 4215.6 * 10, rel=1e-4)
+
+
+@pytest.mark.parametrize("text", ["quality [%]", "Quality [%]", "quality (%)", "1 [%]"])
+def test_per_cent_can_be_given_to_a_column_that_has_no_unit(text):
+    assert wb.load({"quality": [45.0, 70.0]}, column={"x": text})["x"] == pytest.approx([0.45, 0.7])
+
+
+def test_a_name_with_its_unit_is_not_taken_for_a_longer_name():
+    points = wb.load({"tsatc": [1.0, 2.0], "Tsat": [40.0, 41.0]}, column={"T_sat": "Tsat [C]"})
+    assert points["T_sat"] == pytest.approx([313.15, 314.15])
+
+
+def test_a_quality_in_per_cent_is_refused_with_the_remedy():
+    state = {"fluid": "R-134a", "T_sat": "40 C", "D": "8 mm", "G": 300}
+    with pytest.raises(wb.InputError, match=r'--column "x=quality \[%\]"'):
+        wb.predict("shah-1979", {"quality": [45.0, 70.0]}, set=state)
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        ("Tsat-Tw [C]", 9),
+        ("T_in − T_out (F)", 5),
+        ("T1 - T2 [°C]", 9),
+        ("Temp - Tank [C]", 282.15),
+        ("T-1 [C]", 282.15),
+        ("dp [kPa(g)]", 9000),
+        ("DP [C]", 282.15),
+    ],
+)
+def test_a_header_that_subtracts_is_a_difference(header, expected):
+    assert wb.load({header: [9.0, 9.0]}).to_frame().iloc[0, 0] == pytest.approx(expected)
+
+
+def test_saturation_less_wall_temperature_is_dT():
+    assert wb.load({"Tsat - Tw (°C)": [5.0, 6.0]}, case="tube-outside")["dT"] == pytest.approx([5, 6])
+
+
+def test_a_column_that_differs_only_in_letter_case_is_offered_but_not_taken():
+    table = {"H [kW/m2K]": [11.0, 12.0], "dT [K]": [5.0, 4.0]}
+    with pytest.raises(wb.InputError, match='--column "h=H"'):
+        wb.groups(table, "Nu", case="tube-outside", set={"fluid": "water", "T_sat": "100 C", "D": "19 mm"})

@@ -29,6 +29,8 @@ def _convert(name: str, values: Any, unit: Unit | None, where: str, strict: bool
         )
     if is_difference(name, header):
         unit = replace(unit, offset=0.0, gauge=False)
+    elif re.match(r"[dD]_?[pP](?![a-z])", name):
+        unit = replace(unit, gauge=False)  # A pressure drop; but in °C it is a dew point, and keeps its offset.
     converted = values if (unit.factor, unit.offset) == (1, 0) else values * unit.factor + unit.offset
     return Given(converted, unit=unit, problem=problem)
 
@@ -63,16 +65,16 @@ def _from_column(name: str, column: Column, origin: str, strict: bool) -> Given:
 def find_column(table: Table, text: str) -> Column | None:
     """The column that `--column` names: by header, name or position, with a unit in brackets if it needs another."""
     with_unit = re.fullmatch(r"(.*?)\s*(?:\[([^\[\]]*)\]|\((.*)\))\s*", text, re.DOTALL)
-    attempts = [(text, None)] + ([(with_unit[1], with_unit[2] or with_unit[3] or "-")] if with_unit else [])
-    for wanted, unit in attempts:
-        for matches in (
-            [each for each in table.columns if wanted.strip() in (each.header, each.name)],
-            [each for each in table.columns if key(wanted) in (key(each.header), key(each.name))],
-            [each for number, each in enumerate(table.columns, 1) if wanted.strip() == str(number)],
-        ):
-            if matches:
-                return replace(matches[0], unit=unit) if unit else matches[0]
-    return None
+    whole = (text.strip(), None)
+    split = [(with_unit[1].strip(), with_unit[2] or with_unit[3] or "-")] if with_unit else []
+    matches = [
+        (each, unit) for wanted, unit in (whole, *split) for each in table.columns if wanted in (each.header, each.name)
+    ]
+    # A key has no punctuation, so the unit comes off first: else `x [%]` would be the column `x` as it stands.
+    for wanted, unit in (*split, whole):
+        matches += [(each, unit) for each in table.columns if key(wanted) in (key(each.header), key(each.name))]
+        matches += [(each, unit) for number, each in enumerate(table.columns, 1) if wanted == str(number)]
+    return next((replace(each, unit=unit) if unit else each for each, unit in matches), None)
 
 
 def bind_columns(table: Table, meanings: Mapping[str, Any], case: str | None, fixed: set[str]) -> dict[str, Given]:

@@ -95,6 +95,7 @@ register(
     "K",
     "measured",
     Rule("T_sat - dT", _SATURATED),
+    Rule("T_bulk + (2 * heated - 1) * dT", SINGLE_PHASE, ("heated",)),
     Rule("T_bulk + dT", SINGLE_PHASE),
     spellings="wall temperature, wall temp, surface temperature, T surface, T surf, Tw?, Ts?@one-phase",
     plausible=(2, 2500),
@@ -118,7 +119,8 @@ register(
     Rule("T_sat - T_wall", _SATURATED, ("T_wall",)),
     Rule("abs(T_wall - T_bulk)", SINGLE_PHASE, ("T_wall",)),
     Rule("q / h", given=("q", "h")),
-    spellings="ΔT, delta T, temperature difference, wall subcooling, subcooling, dT sub, ΔT sub, dT wall, DT?",
+    spellings="ΔT, delta T, temperature difference, wall subcooling, subcooling, dT sub, ΔT sub, dT wall, DT?, "
+    "Tsat - Tw?@condensing, Tsat - Twall?@condensing, Ts - Tw?@condensing",
     difference=True,
     plausible=(0.02, 1500),
 )
@@ -200,7 +202,8 @@ register(
     "1 where the wall heats the fluid, else 0",
     "-",
     "derived",
-    Rule("max(0, (T_wall - T_bulk) / abs(T_wall - T_bulk))", SINGLE_PHASE),
+    Rule("max(0, (T_wall - T_bulk) / abs(T_wall - T_bulk))", SINGLE_PHASE, ("T_wall",)),
+    Rule("1", SINGLE_PHASE, assumed=True),
     valid=(0, 1),
     cases=SINGLE_PHASE,
 )

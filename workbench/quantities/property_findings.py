@@ -16,6 +16,8 @@ from workbench.quantities.resolver import Resolved
 DISAGREEMENT = 0.10
 # The vapour's are left out: those of `thermo` are for a dilute gas, and so differ by design.
 _COMPARABLE = ("rho_l", "mu_l", "k_l", "cp_l", "sigma", "h_fg")
+# Dew point less bubble point, in K, at 40 °C and at 80 K. That of CoolProp's other blends is below 0.5 K.
+_GLIDES = {"R407C": 5, "Air": 3}
 
 
 def _used(lookup: Lookup, resolved: Resolved) -> Index:
@@ -52,6 +54,20 @@ def _estimated(points: Points, found: list[tuple[Lookup, Resolved]]) -> list[Fin
     details = tuple(f"{fluid}: {listing(dict.fromkeys(names))}" for fluid, (names, _) in by_fluid.items())
     affected = np.unique(np.concatenate([part for _, parts in by_fluid.values() for part in parts]))
     return [Finding("property-estimated", message, tuple(affected.tolist()), details)]
+
+
+def _glide(points: Points, found: list[tuple[Lookup, Resolved]]) -> list[Finding]:
+    blends = {
+        lookup.spelling: (_GLIDES[lookup.state.fluid.name], points.rows[lookup.rows])
+        for lookup, _ in found
+        if isinstance(lookup.state, Saturation) and lookup.state.fluid.name in _GLIDES
+    }
+    advice = (
+        "T_sat is taken as its bubble point, so a dT from T_sat and T_wall may be off by that much, and a pure "
+        "fluid's correlation is too high for it. Inside a tube, see bell-ghaly."
+    )
+    instances = [(f"{name} condenses over about {glide} K.", rows) for name, (glide, rows) in blends.items()]
+    return grouped("temperature-glide", advice, instances)
 
 
 def _disagreement(points: Points, lookup: Lookup, places: Index) -> list[tuple[str, Index]]:
@@ -98,6 +114,5 @@ def property_findings(points: Points, names: Iterable[str]) -> list[Finding]:
     if others := list(dict.fromkeys(spelling for _, _, spelling in apart))[1:]:
         remedy = f"The two also differ for {listing(others)}. {remedy}"
     instances = [instance for instance, _, _ in apart]
-    return _estimated(points, found) + grouped(
-        "property-disagreement", remedy, instances, [name for _, name, _ in apart]
-    )
+    disagreeing = grouped("property-disagreement", remedy, instances, [name for _, name, _ in apart])
+    return _estimated(points, found) + disagreeing + ([] if "glide" in points.given else _glide(points, found))

@@ -161,9 +161,13 @@ class Resolver:
             if first in REGISTRY
             else did_you_mean(first, [*points.given, *REGISTRY])
         )
+        # Letter case is never ignored in a symbol, but a column that differs only by it is worth pointing at.
+        twin = points.given.get(first.swapcase()) if first in REGISTRY else None
+        fitting = twin and twin.unit and twin.unit.dimension == parse_unit(REGISTRY[first].unit or "-").dimension
+        header = twin.column if twin and fitting else "HEADER"
         return (
             f"{points.origin}: {need}.{hint}\n{columns}\n"
-            f'Name the column with --column "{first}=HEADER", or give one value with --set "{first}=VALUE".'
+            f'Name the column with --column "{first}={header}", or give one value with --set "{first}=VALUE".'
         )
 
     def problem(self, name: str) -> str | None:
@@ -275,6 +279,9 @@ class Resolver:
             low, high = REGISTRY[name].valid
             outside = (values < low) | (values > high) if math.isfinite(high) else values <= low
             words = f"outside {low:g} to {high:g}" if high < 1e9 else "negative" if high < math.inf else "not positive"
+            if name == "x" and outside.any() and np.nanmax(values) > 2 and name in self._points.given:
+                column = self._points.given[name].column
+                words += f' (for per cent, pass --column "x={column} [%]")' if column else ""
             why = self._blame(why, outside & ~unusable, Fault(f"{name} is {words}"))
             unusable |= outside
         return (np.where(unusable, np.nan, values) if unusable.any() else values), why

@@ -12,6 +12,9 @@ _DIFFERENCE = re.compile(
     r"^(?:[dD]_?T|dt(?![a-z])|TD(?![A-Za-z]))|[Δ∆]"
     r"|(?i:delta|lmtd|(?:^t|(?<![a-z]))(?:diff|difference|differential|subcool|subcooling|superheat|superheating|glide|rise|drop|approach|offset)(?![a-z]))"
 )
+# `Tsat - Tw`, but not `T-1` or `Temp - Tank`.
+_ONE_TEMPERATURE = r"[Tt](?:_\w+|\d+|sat|wall|bulk|surf|inf|out|in|[a-z∞])"
+_SUBTRACTION = re.compile(rf"\(?{_ONE_TEMPERATURE}\s*[-−–]\s*{_ONE_TEMPERATURE}(?![a-z])")
 _SPREAD = r"(?:(?:rel|relative)_)?(?:std|sd|stdev|stddev|err|error|unc|uncert|uncertainty|sigma|u)(?:_?95)?"
 _AFTER = r"(?:_(?:rel|pct|percent|k_\d))*"
 _UNCERTAINTY = re.compile(
@@ -43,7 +46,7 @@ def is_difference(name: str, header: str = "") -> bool:
     """Whether a temperature under this name is a difference, so that °C is K."""
     if name in REGISTRY:
         return REGISTRY[name].difference
-    return bool(_DIFFERENCE.search(name)) or uncertainty_of(name, header) is not None
+    return bool(_DIFFERENCE.search(name) or _SUBTRACTION.match(header)) or uncertainty_of(name, header) is not None
 
 
 def fits(unit: Unit, quantity: Quantity) -> bool:
