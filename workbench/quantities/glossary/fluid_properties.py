@@ -1,0 +1,92 @@
+"""The properties of the fluid, and the temperatures at which they are taken."""
+
+import math
+from functools import partial
+
+from workbench.quantities import properties
+from workbench.quantities.glossary.cases import (
+    SATURATED,
+)
+from workbench.quantities.registry import CONDENSING, SINGLE_PHASE, Rule, register
+
+register(
+    "T_liquid_properties",
+    "temperature of the liquid's properties",
+    "K",
+    "derived",
+    Rule("T_sat - dT / 2", CONDENSING, at="film"),
+    Rule("T_bulk", CONDENSING, at="bulk"),
+    Rule("T_sat", CONDENSING, at="saturation"),
+    Rule("T_sat", (*SINGLE_PHASE, None)),
+)
+register(
+    "T_properties",
+    "temperature of the properties",
+    "K",
+    "derived",
+    Rule("(T_wall + T_bulk) / 2", SINGLE_PHASE, at="film"),
+    Rule("T_sat", SINGLE_PHASE, at="saturation"),
+    Rule("T_bulk", SINGLE_PHASE, at="bulk"),
+    Rule("T_bulk", SATURATED),
+)
+
+# Name, title, unit, plausible range for a liquid, and for a vapour.
+_TRANSPORT = [
+    ("rho", "density", "kg/m3", (20, 2e4), (1e-5, 1200)),
+    ("mu", "viscosity", "Pa s", (1e-6, 100), (3e-7, 2e-4)),
+    ("k", "thermal conductivity", "W/(m K)", (0.005, 100), (0.001, 2)),
+    ("cp", "heat capacity", "J/(kg K)", (100, 2e5), (100, 2e5)),
+]
+for _name, _title, _unit, _liquid, _vapour in _TRANSPORT:
+    _greek = {"rho": "ρ", "mu": "μ", "k": "λ", "cp": "cp"}[_name]
+    for _phase, _word, _T, _range in (
+        ("l", "liquid", "T_liquid_properties", _liquid),
+        ("v", "vapour", "T_sat", _vapour),
+    ):
+        _full = f"{_name}_{_phase}"
+        _ends = ("l", "liq", "liquid", "f") if _phase == "l" else ("v", "vap", "vapour", "vapor", "g")
+        register(
+            _full,
+            f"{_word} {_title}",
+            _unit,
+            "property",
+            Rule(f"of the saturated {_word}", needs=("fluid", _T), compute=partial(properties.saturated, _full)),
+            spellings=", ".join([f"{each} {_title}" for each in _ends if len(each) > 3])
+            + "".join(f", {symbol} {end}?" for symbol in (_name, _greek) for end in _ends),
+            plausible=_range,
+        )
+    register(
+        _name,
+        _title,
+        _unit,
+        "property",
+        properties.single_phase_rule(_name, "T_properties"),
+        spellings=f"{_title}?, {_greek}?, "
+        + {"rho": "density", "mu": "dynamic viscosity", "k": "lambda?", "cp": "specific heat, c p, Cp?"}[_name],
+        plausible=(min(_liquid + _vapour), max(_liquid + _vapour)),
+    )
+register("mu_wall", "viscosity at the wall", "Pa s", "property", properties.single_phase_rule("mu", "T_wall"))
+register(
+    "beta",
+    "expansion coefficient",
+    "1/K",
+    "property",
+    properties.single_phase_rule("beta", "T_properties"),
+    spellings="β?, expansion coefficient",
+    valid=(-math.inf, math.inf),
+)
+for _name, _title, _unit, _range, _spellings in (
+    ("sigma", "surface tension", "N/m", (1e-6, 2), "surface tension, σ?"),
+    ("h_fg", "latent heat", "J/kg", (5e3, 1e7), "latent heat, h lv, h lg, i fg, heat of vaporization"),
+):
+    _rule = Rule("at saturation", needs=("fluid", "T_sat"), compute=partial(properties.saturated, _name))
+    register(_name, _title, _unit, "property", _rule, spellings=_spellings, plausible=_range)
+register(
+    "p_crit",
+    "critical pressure",
+    "Pa",
+    "property",
+    Rule("of the fluid", needs=("fluid",), compute=properties.critical_pressure),
+    spellings="critical pressure, pc?",
+    plausible=(1e5, 2e8),
+)
