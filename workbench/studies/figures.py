@@ -12,7 +12,7 @@ from workbench.quantities.given import as_labels, members
 from workbench.studies import entries
 from workbench.studies.claims import default_run
 from workbench.studies.entries import FLAG, TABLES, TEXT, at
-from workbench.studies.queries import Reader
+from workbench.studies.queries import Reader, parse
 from workbench.studies.summaries import in_rows
 
 STYLES = ("line", "dashed", "points")
@@ -75,9 +75,13 @@ def read_figures(value: Any, runs: Collection[str], origin: str) -> tuple[Sketch
 
 def _curves(curve: Mapping[str, Any], reader: Reader) -> list[Curve]:
     """One curve, or one for each value of `by`, which takes the place of `{}` in the label."""
+    reader.check_rows([parse(curve[key]) for key in ("x", "y", "by", "where") if key in curve], curve["run"])
     values = [reader.values(curve.get(key, "0"), curve["run"]) for key in ("x", "y", "by")]
     chosen = reader.values(curve["where"], curve["run"]) if "where" in curve else None
-    x, y, by = in_rows(values, chosen)
+    try:
+        x, y, by = in_rows(values, chosen)
+    except ValueError:
+        raise InputError("x, y, by and where should be columns of one length.") from None
     if isinstance(x, Labels) or isinstance(y, Labels):
         raise InputError("x and y should be numbers, not text.")
     groups = as_labels(by if isinstance(by, Labels) else np.array([float(f"{each:.6g}") for each in by]))

@@ -1,7 +1,7 @@
 """Reads values out of the results of a study's runs, by formulas such as `mean(abs(white / h - 1))`."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -70,6 +70,15 @@ def _as_values(part: Any, path: str) -> Any:
     return np.array([np.nan if each in (None, [], {}) else each for each in cells], dtype=float)
 
 
+def _unsummed(node: Node) -> Iterator[Node]:
+    """The names that meet each other row by row."""
+    if node.kind == "name":
+        yield node
+    elif node.kind != "summary":
+        for child in node.children:
+            yield from _unsummed(child)
+
+
 class Reader:
     """Each run is made when a formula first asks for it."""
 
@@ -88,12 +97,28 @@ class Reader:
             self._contents[run] = result.to_dict() | columns
         return self._contents[run]
 
+    def _located(self, name: Node, run: str | None) -> tuple[str | None, list[str]]:
+        path = steps(name)
+        return (path[0], path[1:]) if len(path) > 1 and path[0] in self._names else (run, path)
+
+    def check_rows(self, trees: Iterable[Node], run: str | None) -> None:
+        """Two runs may keep equally many rows, but not the same ones."""
+        found = {}
+        for owner, path in (self._located(name, run) for tree in trees for name in _unsummed(tree)):
+            content = self._content(owner) if owner else {}
+            if isinstance(content.get(path[0]), Labels | np.ndarray) and len(content["row"]) > 1:
+                found[owner] = tuple(content["row"])
+        if len(set(found.values())) > 1:
+            raise InputError(
+                f"the runs {listing(found)} have different rows, so their columns cannot be joined. "
+                "Sum each up first, as by mean()."
+            )
+
     def _named(self, name: Node, run: str | None, own: Mapping[str, Any]) -> Any:
         path = steps(name)
         if len(path) == 1 and path[0] in own:
             return own[path[0]]
-        if len(path) > 1 and path[0] in self._names:
-            run, *path = path
+        run, path = self._located(name, run)
         if run is None:
             raise InputError(f'"{path[0]}" is of no run. Say which with run = "NAME", or write NAME.{path[0]}.')
         part: Any = self._content(run)
@@ -110,6 +135,7 @@ class Reader:
             if node.kind == "name":
                 key, value = ".".join(steps(node)), self._named(node, run, own)
             else:
+                self.check_rows(node.children, run)
                 parts = [self._values(each, run, own) for each in node.children]
                 chosen = parts.pop() if is_condition(node.children[-1]) else None
                 key, value = f"{node.value}() at {len(known) + 1}", summarise(str(node.value), parts, chosen)
@@ -117,6 +143,7 @@ class Reader:
             return Node("name", key)
 
         flat = rewrite(tree, resolved)
+        self.check_rows([tree], run)
         if flat.kind == "name":
             return known[str(flat.value)]
         return holds(flat, known, _same) if is_condition(flat) else evaluate(flat, known)
