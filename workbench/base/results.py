@@ -102,5 +102,12 @@ class Result:
         """A table as a DataFrame: the main one, or another such as `constants`, `by_source` or `findings`."""
         return self.views["frame"](self, name)
 
+    def to_figures(self) -> dict[str, Any]:
+        """Its figures by name, as matplotlib figures."""
+        return dict(self.views["figures"](self))
+
+    def _repr_html_(self) -> str:
+        return str(self.views["html"](self))
+
     def __repr__(self) -> str:
         return str(self.views["text"](self)) if self.views else object.__repr__(self)

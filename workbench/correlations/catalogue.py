@@ -90,6 +90,12 @@ class Correlation:
         return Node("product", children=(Node("name", scale), call), signs=(1, 1)) if scale else call
 
 
+def called_by(node: Node) -> tuple[Correlation, tuple[str, ...], Mapping[str, float]]:
+    """What an external node stands for: the entry, the keyword for each of its children, and the constants it holds."""
+    call: Any = node.function
+    return call.func.__self__, *call.args
+
+
 CATALOGUE: dict[str, Correlation] = {}
 
 

@@ -203,10 +203,15 @@ def shah_z(x: Array, p_r: Array) -> Array:
     return (1 / inside(x) - 1) ** 0.8 * p_r**0.4
 
 
+def shah_boundaries(Z: Array) -> tuple[Array, Array]:
+    """The J_g above which the regime is I, and that below which it is III."""
+    return 0.98 * (Z + 0.263) ** -0.62, 0.95 / (1.254 + 2.27 * Z**1.249)
+
+
 def shah_regime(x: Array, G: Array, D: Array, rho_l: Array, rho_v: Array, p_r: Array) -> Array:
     """0, 1 or 2 for Shah's regimes I, II and III in a horizontal tube."""
-    Z, J_g = shah_z(x, p_r), vapour_velocity(x, G, D, rho_l, rho_v)
-    return np.select([J_g >= 0.98 * (Z + 0.263) ** -0.62, J_g <= 0.95 / (1.254 + 2.27 * Z**1.249)], [0, 2], 1)
+    (upper, lower), J_g = shah_boundaries(shah_z(x, p_r)), vapour_velocity(x, G, D, rho_l, rho_v)
+    return np.select([J_g >= upper, J_g <= lower], [0, 2], 1)
 
 
 def uses_baker(is_water: Array | float, p_r: Array) -> Mask:

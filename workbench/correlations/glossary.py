@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.base.arrays import Labels
+from workbench.base.arrays import Array, Labels
 from workbench.correlations import fin_geometry, flow_maps
 from workbench.quantities import Points, Rule, register
 from workbench.quantities.given import as_labels
@@ -35,11 +35,14 @@ def _from(
     register(name, title, unit, "pattern" if labels else "model", rule, cases=cases, valid=(0, 1e300))
 
 
-def _of_fluid(test: str, points: Points, inputs: Mapping[str, Any]) -> Outcome:
-    labels = as_labels(inputs["fluid"])
+def fluid_flags(test: str, labels: Labels) -> Array:
     fluids = [known(name) for name in labels.names]
     flags = [bool(each and (each.name == "Water" if test == "is_water" else each.hydrocarbon)) for each in fluids]
-    return Outcome(np.array([*flags, np.nan])[labels.codes])
+    return np.array([*flags, np.nan])[labels.codes]
+
+
+def _of_fluid(test: str, points: Points, inputs: Mapping[str, Any]) -> Outcome:
+    return Outcome(fluid_flags(test, as_labels(inputs["fluid"])))
 
 
 for _name, _title in (("is_water", "1 for water, else 0"), ("is_hydrocarbon", "1 for a hydrocarbon, else 0")):

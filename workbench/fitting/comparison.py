@@ -317,7 +317,7 @@ def compare(
         )
         for each, ratio, outside, difference in zip(runners, ratios, beyond, differences, strict=True)
     ]
-    table = sheet(used, [*needed, *(name for name in splits if name not in used.given and name != "flow_pattern")])
+    table = sheet(used, [*needed, *(name for name in splits if name not in used.given)])
     table = table.adding({name: labels for name, labels in splits.items() if name == "flow_pattern"}, "")
     predictions = {each.name: ratio * measured for each, ratio in zip(runners, ratios, strict=True)}
     findings = [

@@ -1,7 +1,7 @@
 """A fit applied to other points, with the interval that a measurement at a new rig should fall in."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from workbench.correlations import Correlation
 from workbench.fitting.deviations import Deviations, deviations, percent
 from workbench.fitting.distributions import student
 from workbench.fitting.form import Form
+from workbench.fitting.law import Law
 from workbench.fitting.published import as_finding, beyond_range, form_on, outside, status_findings, values_of
 from workbench.fitting.saved import SavedFit
 from workbench.formulas import differentiate, names, parse_expression, render
@@ -37,6 +38,7 @@ class Prediction(Result):
     """Where the points hold the measured value too."""
     rows: Rows
     about: About
+    laws: Mapping[str, Law] = field(default_factory=dict, repr=False)
 
     @property
     def predicted(self) -> Array:
@@ -226,7 +228,10 @@ def predict(model: SavedFit, form: Form, points: Points, level: float | None = N
         np.isnan(ends[1]).any()
     )
     used = replace(used, notes=(*used.notes, *notes)) if notes else used
-    return assemble(form, points, used, solved, (ends[0], ends[1], ends[2]), level, findings)
+    return replace(
+        assemble(form, points, used, solved, (ends[0], ends[1], ends[2]), level, findings),
+        laws=Law.of(form, model.constants, form.data(used), model.ranges, model.units).by_name,
+    )
 
 
 def predict_published(entry: Correlation, points: Points, fix: Mapping[str, float]) -> Prediction:
@@ -243,4 +248,7 @@ def predict_published(entry: Correlation, points: Points, fix: Mapping[str, floa
     return replace(
         assemble(form, points, used, solved, (predicted, np.nan * predicted, np.nan * predicted), None, findings),
         status=entry.status,
+        laws=Law.of(
+            form, values, form.data(used), entry.valid, {name: used.unit(name) for name in form.quantities}
+        ).by_name,
     )

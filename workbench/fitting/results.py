@@ -11,6 +11,7 @@ from workbench.base.results import Result, Rows
 from workbench.fitting.deviations import Errors
 from workbench.fitting.form import Form
 from workbench.fitting.inference import Inference
+from workbench.fitting.law import Law
 from workbench.fitting.saved import SavedFit
 from workbench.quantities import About, Sheet
 
@@ -98,6 +99,11 @@ class Fit(Result):
     @property
     def ok(self) -> bool:
         return self.converged
+
+    @property
+    def laws(self) -> dict[str, Law]:
+        data = {name: self.inference.problem.data[name] for name in self.form.variables}
+        return Law.of(self.form, self.model.constants, data, self.ranges, self.model.units).by_name
 
     def to_lmfit(self) -> Any:
         """An `lmfit.Minimizer` on the same rows, residuals and weights, with its `params` at this fit's constants."""

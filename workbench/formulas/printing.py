@@ -1,6 +1,7 @@
 """A tree as text, with no more brackets than it needs. A subclass of `Notation` writes another language."""
 
 import math
+import re
 from collections.abc import Mapping
 
 from workbench.formulas.tree import Node
@@ -11,7 +12,7 @@ _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 class Notation:
     """The notation that the parser reads. `spelt` replaces names, as with the digits of a fitted constant."""
 
-    times, over = " * ", " / "
+    times, over, minus = " * ", " / ", "-"
 
     def __init__(self, spelt: Mapping[str, str] | None = None) -> None:
         self.spelt = spelt or {}
@@ -31,15 +32,26 @@ class Notation:
     def call(self, name: str, arguments: list[str]) -> str:
         return f"{name}({', '.join(arguments)})"
 
+    def base(self, node: Node) -> str:
+        """Of a power. Digits such as 2e5 get brackets, since some notations write them as a product."""
+        text = self.at_least(node, _ATOM)
+        digits = self.spelt.get(str(node.value), "") if node.kind == "name" else repr(node.value)
+        scientific = node.kind in ("name", "number") and re.fullmatch(r"[\d.]+e[-+]?\d+", digits)
+        return self.brackets(text) if scientific else text
+
     def power(self, base: Node, exponent: Node) -> str:
         signed_number = self.is_negative(exponent) and exponent.kind == "name"
         return f"{self.at_least(base, _ATOM)}^{self(exponent) if signed_number else self.at_least(exponent, _ATOM)}"
 
+    def factors(self, node: Node) -> list[tuple[int, str]]:
+        """Those of a product, each with -1 if it divides."""
+        first = self.at_least(node.children[0], _SUM if self.is_negative(node) else _PRODUCT)
+        others = [self.at_least(child, _POWER) for child in node.children[1:]]
+        return list(zip(node.signs, [first, *others], strict=True))
+
     def product(self, node: Node) -> str:
-        text = self.at_least(node.children[0], _SUM if self.is_negative(node) else _PRODUCT)
-        for sign, child in zip(node.signs[1:], node.children[1:], strict=True):
-            text += (self.times if sign > 0 else self.over) + self.at_least(child, _POWER)
-        return text
+        (_, first), *others = self.factors(node)
+        return first + "".join((self.times if sign > 0 else self.over) + text for sign, text in others)
 
     def is_negative(self, node: Node) -> bool:
         """Whether it starts with the minus sign of a spelt-out constant."""
@@ -54,7 +66,7 @@ class Notation:
                 sign, term = -sign, self(child)[1:]
             else:
                 term = self.at_least(child, _PRODUCT)
-            text += ((" + " if sign > 0 else " - ") if text else ("" if sign > 0 else "-")) + term
+            text += ((" + " if sign > 0 else f" {self.minus} ") if text else ("" if sign > 0 else self.minus)) + term
         return text
 
     def rank(self, node: Node) -> int:

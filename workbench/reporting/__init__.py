@@ -3,11 +3,32 @@
 from collections.abc import Callable
 from typing import Any
 
+from workbench.base.results import Result
 from workbench.reporting.as_json import to_dict, to_json
 from workbench.reporting.files import check_destinations, save
 from workbench.reporting.frames import to_frame
 from workbench.reporting.terminal import to_text
 
-VIEWS: dict[str, Callable[..., Any]] = {"dict": to_dict, "text": to_text, "frame": to_frame}
+
+def _to_notebook(result: Result) -> str:
+    from workbench.reporting.as_html import to_notebook
+
+    return to_notebook(result)
+
+
+def _to_figures(result: Result) -> dict[str, Any]:
+    from workbench.reporting.as_figure import to_figure
+    from workbench.reporting.charts import charts_of
+
+    return {chart.key: to_figure(chart) for chart in charts_of(result)}
+
+
+VIEWS: dict[str, Callable[..., Any]] = {
+    "dict": to_dict,
+    "text": to_text,
+    "frame": to_frame,
+    "html": _to_notebook,
+    "figures": _to_figures,
+}
 
 __all__ = ["VIEWS", "check_destinations", "save", "to_dict", "to_json", "to_text"]

@@ -63,6 +63,14 @@ class Findings(Block):
 
 
 @dataclass(frozen=True)
+class Picture(Block):
+    """A figure in a file of its own, beside a Markdown page. The other formats leave it out."""
+
+    path: str
+    caption: str
+
+
+@dataclass(frozen=True)
 class Document:
     title: str
     blocks: Sequence[Block]

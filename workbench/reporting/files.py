@@ -11,11 +11,25 @@ from typing import Any
 
 from workbench.base.errors import InputError, listing
 from workbench.base.results import Result
+from workbench.base.vocabulary import COMMANDS
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 
 # Each extension's module, and the function there that gives the text or the bytes.
-_WRITERS = {".json": ("as_json", "to_json"), ".csv": ("as_csv", "to_csv")}
+_WRITERS = {
+    ".html": ("as_html", "to_html"),
+    ".json": ("as_json", "to_json"),
+    ".csv": ("as_csv", "to_csv"),
+    ".xlsx": ("as_xlsx", "to_xlsx"),
+    ".md": ("as_markdown", "to_markdown"),
+    ".tex": ("as_latex", "to_latex"),
+    ".py": ("as_python", "to_python"),
+}
+_PICTURES = (".svg", ".pdf", ".png")
+_STUDY = ".toml"
+_WITH_FORMULA = ("fit", "wilson", "predict", "discover")
+EACH_FIGURE = "{figure}"
+"""In a picture's name, it asks for one file for each figure."""
 
 
 def _paths(paths: Paths) -> list[Path]:
@@ -44,15 +58,32 @@ def check_destination(path: Path, call: Mapping[str, Any]) -> None:
         raise InputError(f"{path}: this is an input, and is never written over. Choose another name.")
 
 
+def _study(path: Path, command: str, call: Mapping[str, Any], heading: Mapping[str, str | None] | None = None) -> str:
+    from workbench.studies.writing import study_text
+
+    if command not in COMMANDS:
+        raise InputError(f"{path}: {command} cannot be written as a study.")
+    return study_text(command, call, path, heading or {})
+
+
 def check_destinations(paths: Paths, command: str, call: Mapping[str, Any]) -> None:
     """Before the work starts, so that none is wasted."""
     for path in _paths(paths):
         check_destination(path, call)
-        if path.suffix.lower() not in _WRITERS:
-            raise InputError(f"{path}: the extension picks the format, and should be {listing(_WRITERS, 'or')}.")
+        suffix, known = path.suffix.lower(), [*_WRITERS, *_PICTURES, _STUDY]
+        if suffix not in known:
+            raise InputError(f"{path}: the extension picks the format, and should be {listing(known, 'or')}.")
+        if suffix == ".py" and command not in _WITH_FORMULA:
+            raise InputError(
+                f"{path}: {command} has no formula to write as Python. {listing(_WITH_FORMULA)} have one, "
+                "and predict exports a published correlation."
+            )
+        if suffix == _STUDY:
+            _study(path, command, call)
 
 
 def write_all(contents: Mapping[Path, str | bytes]) -> None:
+    """Every file is drafted beside its place before any is moved there."""
     drafts = {path: path.with_name(f".{uuid.uuid4().hex}.tmp") for path in contents}
     path = None
     try:
@@ -68,13 +99,43 @@ def write_all(contents: Mapping[Path, str | bytes]) -> None:
                 draft.unlink(missing_ok=True)
 
 
+def _pictures(result: Result, path: Path) -> dict[Path, bytes]:
+    from workbench.reporting.as_figure import to_picture
+    from workbench.reporting.charts import charts_of
+
+    charts, kind = charts_of(result), path.suffix.lower()[1:]
+    if not charts:
+        raise InputError("This result has no figure.")
+    if EACH_FIGURE not in path.name:
+        return {path: to_picture(charts, kind)}
+    return {path.with_name(path.name.replace(EACH_FIGURE, each.key)): to_picture([each], kind) for each in charts}
+
+
+def _contents(result: Result, path: Path, others: list[Path]) -> Mapping[Path, str | bytes]:
+    suffix = path.suffix.lower()
+    if suffix == _STUDY:
+        call = {**result.call, "out": [each for each in others if each.suffix.lower() != _STUDY]}
+        return {path: _study(path, result.command, call, {"title": result.title, "note": result.note})}
+    try:
+        if suffix in _PICTURES:
+            return _pictures(result, path)
+        module, function = _WRITERS[suffix]
+        return {path: getattr(importlib.import_module(f"workbench.reporting.{module}"), function)(result)}
+    except InputError as error:
+        why = (
+            ""
+            if result.ok
+            else "".join(f"\n{each.message}" for each in result.findings if each.code == "not-converged")
+        )
+        raise InputError(f"{path}: {error} Nothing was written.{why}") from None
+
+
 def save(result: Result, *paths: Paths) -> list[Path]:
     """Write a result to each path, in the format that its extension names. Returns the files that were written."""
     destinations = [path for each in paths for path in _paths(each)]
     check_destinations(destinations, result.command, result.call)
-    contents = {}
-    for path in destinations:
-        module, function = _WRITERS[path.suffix.lower()]
-        contents[path] = getattr(importlib.import_module(f"workbench.reporting.{module}"), function)(result)
+    contents = {name: each for path in destinations for name, each in _contents(result, path, destinations).items()}
+    for path in contents:
+        check_destination(path, result.call)
     write_all(contents)
     return list(contents)

@@ -5,16 +5,12 @@ import textwrap
 
 from workbench.base.results import Result
 from workbench.formulas import render
-from workbench.reporting.document import Block, Code, Facts, Findings, Formula, Grid, Lines, Text
+from workbench.reporting.document import Block, Code, Document, Facts, Findings, Formula, Grid, Lines, Text
 from workbench.reporting.pages import document_of
+from workbench.reporting.typeset import printable
 
 _BOLD, _DIM, _YELLOW = "1", "2", "33"
 _WIDEST_CELL = 44
-
-
-def printable(text: str) -> str:
-    """A user's text on one line, with no control characters."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
 
 
 class _Screen:
@@ -106,7 +102,11 @@ class _Screen:
 
 
 def to_text(result: Result, width: int = 110, colour: bool = False, verbose: bool = False) -> str:
-    screen, document = _Screen(width, colour, verbose), document_of(result)
+    return text_of(document_of(result), width, colour, verbose)
+
+
+def text_of(document: Document, width: int = 110, colour: bool = False, verbose: bool = False) -> str:
+    screen = _Screen(width, colour, verbose)
     lines = [screen.styled(printable(document.title), _BOLD)]
     for block in document.blocks:
         if (verbose or not block.detail) and (body := screen.block(block)):

@@ -1,8 +1,14 @@
 """The table of reduced runs. Its first columns are those that `fit` needs for the side of interest."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 
 from workbench.base.arrays import Array, Labels
+from workbench.fitting.law import Law
+from workbench.formulas import Equation, Node
+from workbench.formulas.tree import rewrite
 from workbench.quantities import REGISTRY, Sheet
 from workbench.rig.glossary import SIDES
 from workbench.rig.model import Solved, with_shares
@@ -62,3 +68,28 @@ def runs_of(solved: Solved) -> Sheet:
         and (isinstance(given.values, Labels) or name in model.rig.points.options.get("average", ()))
     }
     return Sheet(points.rows, labels | columns, dict.fromkeys(labels, "") | units)
+
+
+def _unscaled(node: Node) -> Node | None:
+    """Without the factor, nominally 1, that carries the uncertainty of a side whose formula is given."""
+    is_scaled = node.kind == "product" and str(node.children[-1].value).startswith("scale_")
+    return node.children[0] if is_scaled else None
+
+
+def laws_of(solved: Solved, constants: Mapping[str, float]) -> dict[str, Law]:
+    model, found = solved.model, {}
+    for name, term in model.terms.items():
+        if model.plan.method == "resistance" and name == model.leftover:
+            continue
+        side = replace(term.side, h=rewrite(term.side.h, _unscaled))
+        left = f"{'h' if model.rig.has_area(name) else 'hA'}_{name}"
+        data = {each: solved.points.numbers(each) for each in side.variables}
+        found[left] = Law(
+            Equation(Node("name", left), side.h, side.text),
+            {each: constants[each] for each in side.constants},
+            data,
+            {each: (float(values.min()), float(values.max())) for each, values in data.items()},
+            {each: solved.points.unit(each) for each in data} | {left: REGISTRY[left].unit},
+            side.correlation.name if side.correlation else None,
+        )
+    return found

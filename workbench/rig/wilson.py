@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from workbench.fitting.distributions import student
 from workbench.fitting.fit import intervals_of, rig_column, with_rigs
 from workbench.fitting.form import Constraints
 from workbench.fitting.inference import Inference, Settings, infer
+from workbench.fitting.law import Law
 from workbench.fitting.residual_checks import influential
 from workbench.fitting.results import Constant, Intervals, constants_of
 from workbench.quantities import About, Sheet, describe, findings_on
@@ -24,7 +25,7 @@ from workbench.rig.findings import rig_findings
 from workbench.rig.glossary import SIDES
 from workbench.rig.model import Solved, build, first_guess, solve_model
 from workbench.rig.reduction import ORDINATE_UNITS, Rig
-from workbench.rig.runs import runs_of
+from workbench.rig.runs import laws_of, runs_of
 
 Band = tuple[Array, Array]
 
@@ -69,6 +70,8 @@ class Wilson(Result):
     plot: line.Plot | None
     rows: Rows
     about: About
+    laws: Mapping[str, Law] = field(default_factory=dict, repr=False)
+    """Each side's coefficient."""
 
     @property
     def ok(self) -> bool:
@@ -273,6 +276,7 @@ def wilson(
         replace(each, text=iterated) if each.name in ("dT_tube", "dT_shell") and each.kind == "computed" else each
         for each in about.definitions
     )
+    constants = _reported(solved, linear)
     return Wilson(
         method=model.plan.method,
         why=model.plan.why,
@@ -282,7 +286,7 @@ def wilson(
         ordinate=f"1/{rig.ordinate} [{ORDINATE_UNITS[rig.ordinate]}]",
         wall="fitted" if model.fits_wall else "given" if rig.has_wall else "neglected",
         converged=converged,
-        constants=_reported(solved, linear),
+        constants=constants,
         intervals=intervals,
         r_squared=line.r_squared(solved),
         reduced_chi_square=sensors.chi_square(solved)[0]
@@ -298,4 +302,5 @@ def wilson(
         rows=solved.points.account,
         about=replace(about, definitions=definitions),
         findings=tuple(merged(findings)),
+        laws=laws_of(solved, {name: each.value for name, each in constants.items()}) if known else {},
     )

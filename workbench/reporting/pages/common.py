@@ -101,7 +101,8 @@ def sheet_grid(sheet: Sheet, names: Sequence[str], title: str = "", glance: int 
     for name in names:
         values = sheet.columns[name]
         if isinstance(values, Labels):
-            columns.append([values.text(row) or BLANK for row in range(count)])
+            texts = [values.text(row) or BLANK for row in range(count)]
+            columns.append([os.path.basename(text) for text in texts] if name == "file" else texts)
         else:
             columns.append([short(value, 5) for value in values[:count].tolist()])
     rows = [[str(row), *cells] for row, *cells in zip(sheet.rows[:count].tolist(), *columns, strict=True)]
@@ -137,6 +138,11 @@ def _meaning(definition: Definition) -> str:
     return f"{'set to' if definition.kind == 'set' else '='} {definition.text}"
 
 
+def _libraries(about: About) -> str:
+    used = " ".join(about.property_sources.values())
+    return listing(f"{name} {about.versions[name]}" for name in ("CoolProp", "thermo") if name in used)
+
+
 def provenance(about: About, rows: Rows, detail: bool = False) -> list[Block]:
     """Rows left out, then what the names meant and how the file was read."""
     blocks: list[Block] = []
@@ -154,9 +160,6 @@ def provenance(about: About, rows: Rows, detail: bool = False) -> list[Block]:
     looked_up = [each.name for each in about.definitions if each.kind == "property"]
     if about.property_sources:
         at = [each.text for each in about.definitions if each.name.endswith("_properties")]
-        libraries = dict.fromkeys(
-            name for text in about.property_sources.values() for name in ("CoolProp", "thermo") if name in text
-        )
         where = (
             ""
             if not at
@@ -164,8 +167,7 @@ def provenance(about: About, rows: Rows, detail: bool = False) -> list[Block]:
             if at[0] == "T_sat" or "T_sat" not in at[0]
             else f", the liquid's at {at[0]}"
         )
-        versions = listing(f"{name} {about.versions[name]}" for name in libraries)
-        pairs.append(("properties", f"{listing(dict.fromkeys(looked_up), most=30)} from {versions}{where}"))
+        pairs.append(("properties", f"{listing(dict.fromkeys(looked_up), most=30)} from {_libraries(about)}{where}"))
     if pairs:
         blocks.append(Facts(pairs, title=f"Definitions ({about.case})" if about.case else "Definitions", detail=detail))
     if about.fluids:
@@ -188,3 +190,17 @@ def provenance(about: About, rows: Rows, detail: bool = False) -> list[Block]:
 
 def findings(result: Result) -> Findings:
     return Findings(result.findings, title="Findings")
+
+
+def data_in_words(about: About, rows: Rows) -> list[str]:
+    """For a methods paragraph: rows that were averaged or left out, and where the properties are from."""
+    sentences = [] if rows.readings is None else [f"The points are means of {counted(rows.readings, 'reading')}."]
+    if left_out := sum(len(numbers) for _, numbers in rows.left_out):
+        reasons = listing(dict.fromkeys(reason for reason, _ in rows.left_out), most=3)
+        sentences.append(
+            f"Of {counted(rows.read, 'row')}, {left_out:,} {'was' if left_out == 1 else 'were'} left out ({reasons})."
+        )
+    if about.property_sources:
+        at = f", at the {about.properties_at} temperature" if about.properties_at else ""
+        sentences.append(f"Fluid properties are from {_libraries(about)}{at}.")
+    return sentences

@@ -1,6 +1,6 @@
 import numpy as np
 
-from workbench.base.errors import listing
+from workbench.base.errors import counted, listing
 from workbench.fitting.comparison import Comparison, Entry
 from workbench.reporting.digits import per_cent
 from workbench.reporting.document import Block, Document, Facts, Grid, Lines, Text
@@ -98,3 +98,23 @@ def page(result: Comparison) -> Document:
         f"Comparison on {common.origin(result.about)}",
         [*blocks, *common.provenance(result.about, result.rows, detail=True)],
     )
+
+
+def methods(result: Comparison) -> str:
+    units = (
+        "rows" if result.resampled == "rows" else f"values of {result.resampled}".replace("values of source", "sources")
+    )
+    sentences = [
+        f"The models were ranked on the same {counted(result.rows.used, 'point')}, by the "
+        f"mean absolute value (MAD) of (predicted - measured) / measured in {result.measured}.",
+        *common.data_in_words(result.about, result.rows),
+        "Points outside a correlation's stated range count like the others.",
+    ]
+    if any(each.kind == "fitted" for each in result.ranking):
+        sentences.append("A form that was fitted to these points competes with its cross-validated error.")
+    if len(result.ranking) > 1:
+        sentences.append(
+            f"The {common.level_of(result.level)} interval of each gap to the best is from a paired bootstrap "
+            f"over {units}."
+        )
+    return " ".join([*sentences, _verdict(result)])

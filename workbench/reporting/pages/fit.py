@@ -2,7 +2,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from workbench.base.errors import counted
+from workbench.base.errors import counted, listing
 from workbench.correlations import find
 from workbench.fitting.deviations import Errors
 from workbench.fitting.inference import FEW_SOURCES_METHOD
@@ -138,3 +138,33 @@ def page(fit: Fit) -> Document:
             Grid(["", *names], rows, "l" + "r" * len(names), title="Correlation of the constants", detail=True)
         )
     return Document(title, [*blocks, *closing])
+
+
+def methods(fit: Fit) -> str:
+    errors, sources = fit.errors, fit.intervals.sources
+    free = [name for name, each in fit.constants.items() if not each.fixed]
+    held = [f"{name} = {value_of(each)}" for name, each in fit.constants.items() if each.fixed]
+    form = f"the correlation of {find(fit.form.correlation).source}" if fit.form.correlation else fit.formula
+    points = counted(fit.rows.used, "point") + (f" from {counted(sources, 'source')}" if sources else "")
+    sentences = [
+        f"{listing(free)} in {form} {'was' if len(free) == 1 else 'were'} fitted to {points} by {method_of(fit)}"
+        if free
+        else f"{form} was evaluated on {points}"
+    ]
+    sentences[0] = ("The constant" + "s" * (len(free) > 1) + " " if free else "The model ") + sentences[0]
+    sentences[0] += f", with {listing(held, most=30)} held." if held else "."
+    sentences += common.data_in_words(fit.about, fit.rows)
+    if fit.correlation_matrix:
+        sentences.append(
+            f"The {common.level_of(fit.intervals.level)} intervals are by {intervals_in_words(fit.intervals)}."
+        )
+    sentences.append(
+        f"Deviations are (predicted - measured) / measured. Their mean absolute value (MAD) is "
+        f"{per_cent(errors.fit.mad)} and their mean {per_cent(errors.fit.bias, True)}, "
+        f"with {per_cent(errors.fit.within_30)} of the points within ±30 %."
+    )
+    if crossed := errors.cross_validated:
+        sentences.append(f"In {crossed.scheme} cross-validation the MAD is {per_cent(crossed.mad)}.")
+    if fit.ranges:
+        sentences.append(f"The data cover {common.spans(fit.ranges, fit.about)}.")
+    return " ".join(sentences)

@@ -3,13 +3,15 @@ from workbench.reporting.document import Block, Document, Facts, Grid
 from workbench.reporting.pages import common
 
 
-def page(prediction: Prediction) -> Document:
+def swept(prediction: Prediction) -> list[str]:
+    """The quantities that `--set` gave more than one value."""
     points = prediction.points
-    inputs = [
-        each.name
-        for each in prediction.about.definitions
-        if each.kind == "set" and len(set(points[each.name][:1000])) > 1
-    ]
+    given = [each.name for each in prediction.about.definitions if each.kind == "set" and each.name in points.columns]
+    return [name for name in given if (points[name] != points[name][0]).any()]
+
+
+def page(prediction: Prediction) -> Document:
+    points, inputs = prediction.points, swept(prediction)
     results = ["predicted", *(["low", "high"] if prediction.level else []), "h_predicted", "measured", "deviation"]
     conditions = ["fluid", "T_sat", "dT", "q", "G", "x", "Re", "Ra", "Pr", "fin_spacing", "flow_pattern"]
     shown = [

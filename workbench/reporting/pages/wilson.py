@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.reporting.digits import BLANK, per_cent, short
+from workbench.base.errors import counted, listing
+from workbench.reporting.digits import BLANK, per_cent, short, value_of
 from workbench.reporting.document import Block, Document, Facts, Grid, Text
 from workbench.reporting.pages import common
 from workbench.reporting.pages.fit import intervals_in_words
@@ -123,7 +124,7 @@ def page(result: Wilson) -> Document:
         )
     wanted = [*_RUN_COLUMNS, *(name for name in result.mean if name.startswith("hA"))]
     columns = [name for name in wanted if name in result.runs.columns and np.isfinite(result.runs[name]).any()]
-    runs = common.sheet_grid(result.runs, columns, glance=12)
+    runs = common.sheet_grid(result.runs, ["file"] * (len(result.about.readings) > 1) + columns, glance=12)
     return Document(
         title,
         [
@@ -132,3 +133,31 @@ def page(result: Wilson) -> Document:
             *closing,
         ],
     )
+
+
+def methods(result: Wilson) -> str:
+    sides = " and ".join(f"{text} for the {side} side" for side, text in result.formulas.items())
+    held = [
+        f"{name} = {value_of(each)}"
+        for name, each in result.constants.items()
+        if each.fixed and not name.startswith(("slope", "intercept"))
+    ]
+    wall = {"given": "computed from the wall's data", "fitted": "fitted", "neglected": "neglected"}[result.wall]
+    sentences = [
+        f"The overall resistance of {counted(result.rows.used, 'run')} was split between the two sides by the "
+        f"{result.method} method, with {sides}{f', holding {listing(held)}' if held else ''}.",
+        f"The wall's resistance was {wall}.",
+        *common.data_in_words(result.about, result.rows),
+    ]
+    level = common.level_of(result.intervals.level)
+    if result.intervals.method == "monte-carlo":
+        sources = listing(dict.fromkeys(each.source for each in result.budget), most=20) or "the runs"
+        sentences.append(
+            f"The {level} intervals are from {result.intervals.samples:,} Monte Carlo samples of the whole reduction, "
+            f"with the errors of {sources}."
+        )
+    elif result.intervals.method != "none":
+        sentences.append(
+            f"The {level} intervals are by {intervals_in_words(result.intervals)}, and leave out the sensors' offsets."
+        )
+    return " ".join(sentences)

@@ -1,0 +1,45 @@
+"""A fit seen along one quantity at a time, with the points moved to where the other quantities are typical."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.base.arrays import Array, Index
+from workbench.fitting.prediction import band
+from workbench.fitting.results import Fit
+from workbench.formulas import evaluate
+from workbench.quantities import REGISTRY
+
+_MOST = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Collapse:
+    others: dict[str, float]
+    """The values at which the other quantities are held."""
+    moved: Array
+    """Each measurement, changed as the fit says that it would be there. Its residual stays as it is."""
+    curve: Array
+    confidence: tuple[Array, Array]
+    prediction: tuple[Array, Array]
+
+
+def worth_showing(fit: Fit) -> list[str]:
+    """The quantities that vary. A published correlation's properties cannot be varied one by one, and are left out."""
+    varying = [name for name, (low, high) in fit.ranges.items() if low < high]
+    of_fluid = ("property", "derived") if fit.form.correlation else ()
+    kept = [name for name in varying if name == "dT" or name not in REGISTRY or REGISTRY[name].kind not in of_fluid]
+    return kept[:_MOST]
+
+
+def collapse(fit: Fit, name: str, rows: Index, grid: Array) -> Collapse:
+    data, level = fit.inference.problem.data, fit.intervals.level
+    # Two digits, so that the figure can state them exactly.
+    others = {each: float(f"{np.median(data[each]):.2g}") for each in fit.form.variables if each != name}
+    there = evaluate(fit.form.equation.right, {**others, name: data[name][rows], **fit.model.constants})
+    measured, predicted = fit.points["measured"][rows], fit.points["predicted"][rows]
+    with np.errstate(all="ignore"):
+        moved = measured + there - predicted if fit.residual == "absolute" else measured * there / predicted
+    along = {each: np.full(len(grid), value) for each, value in others.items()} | {name: grid}
+    curve, low, high = band(fit.model, fit.form, along, level, new_rig=False)
+    return Collapse(others, moved, curve, (low, high), band(fit.model, fit.form, along, level)[1:])

@@ -1,0 +1,40 @@
+"""A formula with its numbers: all that an export to code or to a spreadsheet needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from workbench.base.arrays import Array
+from workbench.fitting.form import Form
+from workbench.formulas import Equation, render
+
+Ranges = Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    equation: Equation
+    constants: Mapping[str, float]
+    data: Mapping[str, Array]
+    """The right side's quantities, in the rows of the result."""
+    ranges: Ranges
+    """Where it holds. A published range may be in quantities that are not among its inputs."""
+    units: Mapping[str, str]
+    correlation: str | None = None
+
+    @classmethod
+    def of(
+        cls,
+        form: Form,
+        values: Mapping[str, float],
+        data: Mapping[str, Array],
+        ranges: Ranges,
+        units: Mapping[str, str],
+    ) -> "Law":
+        return cls(
+            form.equation, {name: values[name] for name in form.constants}, data, ranges, units, form.correlation
+        )
+
+    @property
+    def by_name(self) -> dict[str, "Law"]:
+        """Under its left side, as a result's `laws` hold it."""
+        return {render(self.equation.left): self}

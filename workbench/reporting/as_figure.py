@@ -1,0 +1,209 @@
+"""Charts as matplotlib figures, and those as SVG, PDF and PNG."""
+
+import contextlib
+import io
+import logging
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from workbench.reporting.chart import Axis, Band, Bars, Chart, Dots, Label, Line, Mark, drawable
+from workbench.reporting.typeset import converted
+
+_WIDTH = 5.5
+"""In inches: the 140 mm of a journal's column and a half."""
+_STYLE: Any = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 10,
+    "mathtext.fontset": "stix",
+    "axes.linewidth": 0.6,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-3, 6),
+    "axes.formatter.useoffset": False,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "xtick.major.pad": 5,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.0,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.3,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "workbench",
+    "text.usetex": False,
+    "text.parse_math": True,
+}
+_MARKERS = {"circle": "o", "square": "s", "triangle-up": "^", "diamond": "D", "triangle-down": "v", "cross": "P"}
+_MARKERS |= {"star": "*", "x": "X", "triangle-left": "<"}
+_SIZES = {"star": 1.45, "diamond": 0.85, "square": 0.9, "cross": 1.15, "x": 1.15}
+_DASHES = {"solid": "-", "dash": "--", "dot": ":"}
+_SIDES = {
+    "centre": (0, 0, "center", "center"),
+    "above": (0, 5, "center", "bottom"),
+    "below": (0, -6, "center", "top"),
+    "right": (5, 0, "left", "center"),
+}
+# No date, so that the same result gives the same file.
+_METADATA: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+
+def _mathtext(text: str) -> str:
+    def literal(piece: str, inside: bool) -> str:
+        if not inside:
+            return piece.replace("$", r"\$")
+        spelt = re.sub(r"[\\^~]", "", piece).replace("V\u0307", r"\dot{V}").replace("ṁ", r"\dot{m}")
+        return re.sub(r"[ _%#$]|[{}](?<!dot\{)(?<!dot\{.\})", r"\\\g<0>", spelt).replace("−", "{-}")
+
+    def wrap(kind: str, content: str, inside: bool) -> str:
+        body = {"i": r"\mathit{%s}", "sub": r"_{\mathrm{%s}}", "sup": r"^{\mathrm{%s}}"}[kind] % (content or r"\ ")
+        return body if inside else f"\0{body}\0"
+
+    return converted(text, literal, wrap).replace("\0\0", "").replace("\0", "$")
+
+
+@contextlib.contextmanager
+def _styled() -> Iterator[None]:
+    """A script that the fonts lack shows as boxes, which is no cause for a page of warnings."""
+    loggers = [logging.getLogger(name) for name in ("matplotlib.mathtext", "fontTools")]
+    levels = [each.level for each in loggers]
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        try:
+            for each in loggers:
+                each.setLevel(logging.ERROR)
+            yield
+        finally:
+            for each, level in zip(loggers, levels, strict=True):
+                each.setLevel(level)
+
+
+def _dots(axes: Axes, chart: Chart, mark: Dots) -> Any:
+    x_limits, y_limits = axes.get_xlim(), axes.get_ylim()
+    if mark.x_ends:
+        low, high = (drawable(each, x_limits, chart.x.log) for each in mark.x_ends)
+        axes.hlines(mark.y, low, high, colors=mark.colour, linewidth=0.9, zorder=3)
+    if mark.y_ends:
+        low, high = (drawable(each, y_limits, chart.y.log) for each in mark.y_ends)
+        axes.vlines(mark.x, low, high, colors=mark.colour, linewidth=0.9, zorder=3)
+    size = (5.5 if chart.dots < 60 else 4.5 if chart.dots < 600 else 2.8) * _SIZES.get(mark.shape, 1)
+    return axes.plot(
+        mark.x,
+        mark.y,
+        linestyle="none",
+        marker=_MARKERS[mark.shape],
+        markersize=size,
+        markerfacecolor="white" if mark.hollow else mark.colour,
+        markeredgecolor=mark.colour if mark.hollow else "white",
+        markeredgewidth=1 if mark.hollow else 0.25,
+        alpha=1 if chart.dots < 600 else 0.75,
+        zorder=4,
+    )[0]
+
+
+def _draw(axes: Axes, chart: Chart, mark: Mark) -> Any:
+    if isinstance(mark, Dots):
+        return _dots(axes, chart, mark)
+    if isinstance(mark, Line):
+        width, order = (0.7, 2) if mark.guide else (1.3, 5 if chart.dots >= 600 else 2)
+        return axes.plot(mark.x, mark.y, _DASHES[mark.dash], color=mark.colour, linewidth=width, zorder=order)[0]
+    if isinstance(mark, Band):
+        low, high = (drawable(each, axes.get_ylim(), chart.y.log) for each in (mark.low, mark.high))
+        return axes.fill_between(mark.x, low, high, color=mark.colour, alpha=mark.opacity, linewidth=0)
+    if isinstance(mark, Bars):
+        return axes.barh(mark.y, mark.x, 0.62, mark.start, color=mark.colour, edgecolor="white", linewidth=0.5)
+    assert isinstance(mark, Label)
+    right, up, across, along = _SIDES[mark.side]
+    return axes.annotate(
+        _mathtext(mark.text),
+        (mark.x, mark.y),
+        (right, up),
+        textcoords="offset points",
+        ha=across,
+        va=along,
+        fontsize=9,
+        color=mark.colour,
+        zorder=6,
+    )
+
+
+def _set_up(side: Any, axis: Axis, limits: tuple[float, float]) -> None:
+    side.set_label_text(_mathtext(axis.label))
+    if axis.categories:
+        side.set_ticks(range(len(axis.categories)), [_mathtext(each) for each in axis.categories])
+        side.set_tick_params(length=0, labelsize=9 if len(axis.categories) < 20 else 8)
+    elif not axis.ticks:
+        side.set_ticks([])
+    elif axis.log and limits[1] < 150 * limits[0]:
+        side.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        plain = limits[0] > 1e-4 and limits[1] < 1e6
+        every = ticker.LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf))
+        side.set_major_formatter(ticker.StrMethodFormatter("{x:g}") if plain else every)
+        side.set_minor_formatter(ticker.NullFormatter())
+
+
+def _figure(chart: Chart) -> Figure:
+    rows = len(chart.y.categories)
+    height = 0.75 + rows * (0.145 if rows >= 20 else 0.26 if chart.x.ticks else 0.55) if rows else 3.7
+    figure = Figure((_WIDTH, 4.6 if chart.square else height), layout="constrained")
+    canvas, axes = FigureCanvasAgg(figure), figure.add_subplot()
+    axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
+    axes.set(xlim=chart.limits("x"), ylim=chart.limits("y"))
+    _set_up(axes.xaxis, chart.x, chart.limits("x"))
+    _set_up(axes.yaxis, chart.y, chart.limits("y"))
+    if chart.square:
+        axes.set_box_aspect(1)
+    if rows and chart.x.ticks:
+        axes.grid(axis="y" if rows >= 20 else "x", color="#E8E8E8", linewidth=0.5)
+        axes.set_axisbelow(True)
+    handles: dict[str, Any] = {}
+    for mark in chart.marks:
+        handles.setdefault(mark.name, _draw(axes, chart, mark))
+    handles.pop("", None)
+    for columns in range(min(len(handles), 8), 0, -1):
+        legend = figure.legend(
+            list(handles.values()),
+            [_mathtext(name) for name in handles],
+            loc="outside lower center",
+            ncols=columns,
+            fontsize=9 if len(handles) < 12 else 7.5,
+            handlelength=1.6,
+            markerscale=1 if chart.dots < 600 else 1.6,
+        )
+        box = legend.get_window_extent(canvas.get_renderer())
+        if box.width < 0.98 * _WIDTH * figure.dpi or columns == 1:
+            figure.set_figheight(figure.get_figheight() + box.height / figure.dpi)
+            break
+        legend.remove()
+    return figure
+
+
+def to_figure(chart: Chart) -> Figure:
+    with _styled():
+        figure = _figure(chart)
+        # Ticks are made on drawing, and take the style that holds then.
+        figure.draw_without_rendering()
+    return figure
+
+
+def to_picture(charts: Sequence[Chart], kind: str, dpi: int = 300) -> bytes:
+    """As `svg`, `png` or `pdf`. A PDF has a page for each chart; the others hold the first."""
+    file = io.BytesIO()
+    with _styled():
+        if kind == "pdf":
+            from matplotlib.backends.backend_pdf import PdfPages
+
+            with PdfPages(file, metadata=_METADATA[kind]) as pages:
+                for chart in charts:
+                    pages.savefig(_figure(chart))
+        else:
+            _figure(charts[0]).savefig(file, format=kind, dpi=dpi, metadata=_METADATA[kind])
+    return file.getvalue()

@@ -1,0 +1,157 @@
+"""A figure as axes and marks. The page draws it with plotly, and the figure files with matplotlib.
+
+Every text in it may hold the symbols of `typeset`, and is otherwise shown as it stands.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from workbench.base.arrays import Array
+
+# Okabe and Ito's colours, which readers with any kind of colour blindness can tell apart; their yellow is too faint.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+GREY, INK = "#9A9A9A", "#222222"
+SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross", "star", "x", "triangle-left")
+STYLES = len(COLOURS) * len(SHAPES)
+"""The two counts share no factor, so each of this many styles is another pair of colour and shape."""
+
+Ends = tuple[Array, Array]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str = ""
+    log: bool = False
+    limits: tuple[float, float] | None = None
+    """By default, a little more than the marks need."""
+    categories: Sequence[str] = ()
+    """For the vertical axis: the names of the places 0, 1, 2, ... from the top down."""
+    ticks: bool = True
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Mark:
+    name: str = ""
+    """Its entry in the legend; marks of one name share it."""
+    style: int | None = None
+    """Which colour and shape. None is neutral, and -1 is grey."""
+
+    @property
+    def colour(self) -> str:
+        return INK if self.style is None else GREY if self.style < 0 else COLOURS[self.style % len(COLOURS)]
+
+
+@dataclass(frozen=True, eq=False)
+class Dots(Mark):
+    x: Array
+    y: Array
+    hover: Sequence[Sequence[str]] = ()
+    """The lines of text for each point."""
+    x_ends: Ends | None = None
+    y_ends: Ends | None = None
+    """Of error bars."""
+    hollow: bool = False
+    shared: bool = False
+    """Whether it is a source, which a page lists once and hides in all its figures together."""
+
+    @property
+    def shape(self) -> str:
+        return SHAPES[max(self.style or 0, 0) % len(SHAPES)]
+
+
+@dataclass(frozen=True, eq=False)
+class Line(Mark):
+    """NaN breaks it."""
+
+    x: Array
+    y: Array
+    dash: Literal["solid", "dash", "dot"] = "solid"
+    guide: bool = False
+    """Thin, and of no weight in the limits of the axes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Band(Mark):
+    x: Array
+    low: Array
+    high: Array
+    opacity: float = 0.15
+    guide: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Bars(Mark):
+    """Horizontal, at the places `y`."""
+
+    x: Array
+    y: Array
+    start: Array | float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Label(Mark):
+    x: float
+    y: float
+    text: str
+    side: Literal["centre", "above", "below", "right"] = "centre"
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    key: str
+    """Its part of a file's name."""
+    title: str
+    x: Axis
+    y: Axis
+    marks: Sequence[Mark]
+    caption: str = ""
+    square: bool = field(default=False, kw_only=True)
+
+    @property
+    def dots(self) -> int:
+        return sum(len(mark.x) for mark in self.marks if isinstance(mark, Dots))
+
+    def limits(self, along: Literal["x", "y"]) -> tuple[float, float]:
+        axis = self.x if along == "x" else self.y
+        if axis.categories:
+            return len(axis.categories) - 0.4, -0.6
+        if axis.limits:
+            return axis.limits
+        low, high = padded(np.concatenate([[], *(_extent(mark, along) for mark in self.marks)]), axis.log)
+        from_zero = along == "x" and any(isinstance(mark, Bars) for mark in self.marks) and not axis.log
+        return (0.0 if from_zero else low), high
+
+
+def _extent(mark: Mark, along: str) -> Array:
+    if getattr(mark, "guide", False):
+        return np.zeros(0)
+    if isinstance(mark, Band) and along == "y":
+        return np.concatenate([mark.low, mark.high])
+    values = np.atleast_1d(getattr(mark, along))
+    if isinstance(mark, Bars) and along == "x":
+        return values + mark.start
+    return np.concatenate([values, *(getattr(mark, f"{along}_ends", None) or ())])
+
+
+def padded(values: Array, log: bool = False) -> tuple[float, float]:
+    values = values[np.isfinite(values) & ((values > 0) | (not log))]
+    if not len(values):
+        return (1.0, 10.0) if log else (0.0, 1.0)
+    low, high = np.log10([values.min(), values.max()]) if log else (values.min(), values.max())
+    margin = 0.05 * (high - low if high - low > 1e-12 * abs(high) else abs(high) or 1)
+    return (10 ** (low - margin), 10 ** (high + margin)) if log else (low - margin, high + margin)
+
+
+def wants_log(values: Array) -> bool:
+    """Whether they are positive and span well over a decade."""
+    values = values[np.isfinite(values)]
+    return bool(len(values) and values.min() > 0 and values.max() > 15 * values.min())
+
+
+def drawable(values: Array, limits: tuple[float, float], log: bool) -> Array:
+    """The end of a bar or band that is unbounded, or below a logarithmic axis, is put just off the figure."""
+    low, high = sorted(limits)
+    return np.clip(values, low / 2, high * 2) if log else np.clip(values, 2 * low - high, 2 * high - low)

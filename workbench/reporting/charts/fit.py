@@ -1,0 +1,118 @@
+import numpy as np
+
+from workbench.base.arrays import Array
+from workbench.fitting.curves import collapse, worth_showing
+from workbench.fitting.results import Fit
+from workbench.formulas import render
+from workbench.quantities.given import as_labels
+from workbench.reporting.chart import STYLES, Axis, Band, Chart, Dots, Line, Mark, padded, wants_log
+from workbench.reporting.charts import common
+from workbench.reporting.charts.common import Cloud, label_of, number
+from workbench.reporting.charts.flow_maps import flow_maps
+from workbench.reporting.digits import per_cent
+from workbench.reporting.pages.common import level_of
+from workbench.reporting.typeset import expression, symbol, unit, with_unit
+
+
+def _along(fit: Fit, name: str) -> Axis:
+    return Axis(label_of(name, fit.about.unit(name)), wants_log(np.array(fit.ranges[name])))
+
+
+def _collapsed(fit: Fit, cloud: Cloud, name: str) -> list[Chart]:
+    across = _along(fit, name)
+    grid = (np.geomspace if across.log else np.linspace)(*fit.ranges[name], 120)
+    found, level = collapse(fit, name, cloud.rows, grid), level_of(fit.intervals.level)
+    if np.isfinite(found.moved).mean() < 0.9:
+        return []
+    drawn = np.concatenate([found.moved, found.curve])
+    log = wants_log(drawn)
+    # A band that runs far beyond the points would squeeze them flat.
+    (low, high), (lowest, highest) = padded(drawn, log), padded(np.concatenate([drawn, *found.prediction]), log)
+    reach = (
+        (low * (low / high) ** 0.5, high * (high / low) ** 0.5) if log else (1.5 * low - high / 2, 1.5 * high - low / 2)
+    )
+    bands = [
+        Band(grid, *ends, opacity, name=f"{level} {kind} band")
+        for kind, ends, opacity in (("prediction", found.prediction, 0.08), ("confidence", found.confidence, 0.2))
+        if np.isfinite(ends[0]).any()
+    ]
+    held = ", ".join(
+        f"{symbol(each)} = {number(value, 2)} {unit(fit.about.unit(each).strip('-'))}".strip()
+        for each, value in found.others.items()
+    )
+    left = render(fit.form.equation.left)
+    label = label_of(left, fit.points.units["measured"])
+    label += "" if not held else f" at {held}" if len(found.others) < 3 else ", other quantities held"
+    caption = f"Each point is moved by the fitted form to {held}. " if held else ""
+    caption += "The inner band is for the curve, the outer for one more measurement" if len(bands) == 2 else "No bands"
+    caption += " at a new rig." if fit.intervals.sources and len(bands) == 2 else "."
+    marks = [*bands, Line(grid, found.curve, name="fit"), *cloud.dots(cloud[name], found.moved)]
+    up = Axis(label, log, (max(lowest, reach[0]), min(highest, reach[1])))
+    return [
+        Chart(f"curve-{name}", f"{expression(left)} against {symbol(name)}", across, up, marks, caption + cloud.note)
+    ]
+
+
+def _residuals(fit: Fit) -> tuple[Array, str]:
+    measured, predicted = fit.points["measured"], fit.points["predicted"]
+    if fit.residual == "absolute":
+        return predicted - measured, with_unit("predicted − measured", fit.points.units["predicted"])
+    return 100 * (predicted - measured) / measured, "(predicted − measured) / measured [%]"
+
+
+def _against(fit: Fit, cloud: Cloud, name: str) -> Chart:
+    values, label = _residuals(fit)
+    across = _along(fit, name)
+    zero = Line(np.array(padded(cloud[name], across.log)), np.zeros(2), guide=True)
+    return Chart(
+        f"residuals-{name}",
+        f"Deviations against {symbol(name)}",
+        across,
+        Axis(label, limits=padded(np.append(values[cloud.rows], 0))),
+        [zero, *cloud.dots(cloud[name], values[cloud.rows])],
+        "A trend or a bend here is something that the form misses." + cloud.note,
+    )
+
+
+def _by_source(fit: Fit, cloud: Cloud) -> list[Chart]:
+    by = fit.intervals.by
+    if not by or (fit.intervals.sources or 0) < 2:
+        return []
+    (values, label), sources = _residuals(fit), as_labels(fit.points.columns[by])[:]
+    sizes = np.bincount(sources.codes)
+    means = np.bincount(sources.codes, np.nan_to_num(values)) / sizes
+    largest = np.argsort(-sizes, kind="stable")[:STYLES]
+    order = largest[np.argsort(-means[largest], kind="stable")]
+    places = np.full(len(sizes), np.nan)
+    places[order] = np.arange(len(order))
+    y, x = places[sources.codes[cloud.rows]], values[cloud.rows]
+    drawn = np.flatnonzero(np.isfinite(y) & np.isfinite(x))
+    names = [common.brief(sources.names[code]) for code in order]
+    words = [[name, f"mean {number(mean, 3)}"] for name, mean in zip(names, means[order].tolist(), strict=True)]
+    marks: list[Mark] = [
+        Line(np.zeros(2), np.array([-1, len(order)]), guide=True),
+        Dots(x[drawn], y[drawn], [cloud.hover[place] for place in drawn], name="points", style=0),
+        Dots(means[order], places[order], words, hollow=True, name="mean", style=1),
+    ]
+    caption = "Rows that lie together to one side share an offset, and are worth less than as many independent ones."
+    caption += f" These are the {len(order)} largest of {len(sizes):,}." if len(order) < len(sizes) else ""
+    title = f"Deviations by {by.replace('_', ' ')}"
+    return [Chart("residuals-by-source", title, Axis(label), Axis(categories=names), marks, caption + cloud.note)]
+
+
+def charts(fit: Fit) -> list[Chart]:
+    if not fit.converged:
+        return []
+    cloud, names = Cloud.of(fit.points, fit.intervals.by, _residuals(fit)[0]), worth_showing(fit)
+    errors = fit.errors.fit
+    caption = f"{per_cent(errors.within_30)} of the {errors.rows:,} points lie within ±30 %. MAD {per_cent(errors.mad)}"
+    if crossed := fit.errors.cross_validated:
+        caption += f" in the fit, and {per_cent(crossed.mad)} cross-validated"
+    return [
+        common.parity(cloud, "predicted", render(fit.form.equation.left), caption + "."),
+        *(chart for name in names for chart in _collapsed(fit, cloud, name)),
+        *(_against(fit, cloud, name) for name in names),
+        *_by_source(fit, cloud),
+        *common.constants(fit.constants, fit.intervals.level),
+        *flow_maps(cloud),
+    ]

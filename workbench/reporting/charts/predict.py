@@ -1,0 +1,83 @@
+import numpy as np
+
+from workbench.base.arrays import Labels
+from workbench.fitting.prediction import Prediction
+from workbench.quantities.given import as_labels
+from workbench.reporting.chart import COLOURS, Axis, Band, Chart, Dots, Line, Mark, wants_log
+from workbench.reporting.charts import common
+from workbench.reporting.charts.common import Cloud, label_of, number
+from workbench.reporting.charts.flow_maps import flow_maps
+from workbench.reporting.digits import per_cent
+from workbench.reporting.pages.common import level_of
+from workbench.reporting.pages.predict import swept
+from workbench.reporting.typeset import expression, symbol, unit
+
+_MOST_CURVES = 2 * len(COLOURS)
+
+
+def _distinct(prediction: Prediction, name: str) -> int:
+    values = prediction.points.columns[name]
+    return 0 if isinstance(values, Labels) else len(np.unique(values))
+
+
+def _value(prediction: Prediction, name: str, row: int) -> str:
+    values, its_unit = prediction.points.columns[name], prediction.points.units[name]
+    if isinstance(values, Labels):
+        return common.brief(values.text(row) or "")
+    return f"{symbol(name)} = {number(values[row], 5)} {unit(its_unit.strip('-'))}".strip()
+
+
+def _curves(prediction: Prediction, along: str, others: list[str]) -> tuple[list[Mark], str]:
+    points = prediction.points
+    keys = np.column_stack([np.zeros(len(points)), *(as_labels(points.columns[name]).codes for name in others)])
+    _, firsts, codes = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    chosen = np.argsort(firsts)[:: -(-len(firsts) // _MOST_CURVES)]
+    marks: list[Mark] = []
+    for style, code in enumerate(chosen):
+        rows = np.flatnonzero(codes.ravel() == code)
+        rows = rows[np.argsort(points[along][rows], kind="stable")][:: 1 + len(rows) // 1000]
+        x, y = points[along][rows], prediction.predicted[rows]
+        name = ", ".join(_value(prediction, each, rows[0]) for each in others) or common.brief(prediction.model)
+        if prediction.level:
+            marks.append(Band(x, prediction.low[rows], prediction.high[rows], style=style))
+        if len(rows) <= 40:
+            marks.append(Dots(x, y, [[f"row {row}", name] for row in points.rows[rows]], name=name, style=style))
+        marks.append(Line(x, y, "solid" if style < len(COLOURS) else "dash", name=name, style=style))
+    return marks, f" These are {len(chosen)} of the {len(firsts):,} curves." if len(chosen) < len(firsts) else ""
+
+
+def _sweep(prediction: Prediction, cloud: Cloud) -> Chart:
+    points, inputs = prediction.points, swept(prediction)
+    candidates = inputs or [name for name in prediction.variables if name in points.columns]
+    given = {each.name for each in prediction.about.definitions if each.kind in ("column", "set")}
+    varying = [name for name in candidates if _distinct(prediction, name) > 1]
+    along = max(varying, key=lambda name: (name in given, _distinct(prediction, name)), default="row")
+    if along in inputs and not prediction.about.readings:
+        marks, note = _curves(prediction, along, [name for name in inputs if name != along])
+    else:
+        ends = (cloud["low"], cloud["high"]) if prediction.level else None
+        marks, note = cloud.dots(cloud[along], cloud["predicted"], y_ends=ends), cloud.note
+    caption = f"By {prediction.model}. "
+    caption += (
+        f"{level_of(prediction.level)} of the measurements at a new rig should lie in the interval shown."
+        if prediction.level
+        else "A published correlation comes with no interval."
+    )
+    return Chart(
+        "sweep",
+        f"{expression(prediction.left)} against {symbol(along)}",
+        Axis(label_of(along, points.units.get(along, "")), along not in ("x", "row") and wants_log(points[along])),
+        Axis(label_of(prediction.left, points.units["predicted"], "predicted "), wants_log(prediction.predicted)),
+        marks,
+        caption + note,
+    )
+
+
+def charts(prediction: Prediction) -> list[Chart]:
+    errors = prediction.errors
+    cloud = Cloud.of(prediction.points, off=prediction.points["deviation"] if errors else None)
+    found = [_sweep(prediction, cloud), *flow_maps(cloud)]
+    if errors:
+        caption = f"{per_cent(errors.within_30)} of the {errors.rows:,} points lie within ±30 %."
+        found.insert(0, common.parity(cloud, "predicted", prediction.left, caption))
+    return found

@@ -1,0 +1,139 @@
+import re
+
+import numpy as np
+
+from workbench.reporting.chart import COLOURS, Axis, Band, Bars, Chart, Dots, Line, Mark, padded, wants_log
+from workbench.reporting.charts import common
+from workbench.reporting.charts.common import Cloud, label_of, number
+from workbench.reporting.pages.common import level_of
+from workbench.reporting.typeset import symbol, unit, with_unit
+from workbench.rig.line import Plot
+from workbench.rig.wilson import Wilson
+
+
+def _plot_label(text: str) -> str:
+    """Such as `1/UA - R_shell [K/W]`, or a formula and then words."""
+    formula, words, its_unit = re.fullmatch(r"(.*?)((?:,| for) .*?)?(?: \[(.*)\])?", text).groups("")  # type: ignore[union-attr]
+    return with_unit(label_of(formula, "") + words.replace(" C ", f" {symbol('C')} "), its_unit)
+
+
+def _line(result: Wilson, plot: Plot, cloud: Cloud) -> Chart:
+    slope, intercept = result.constants["slope"], result.constants["intercept"]
+    x, y, level = plot.x[cloud.rows], plot.y[cloud.rows], level_of(result.intervals.level)
+    bars = None if plot.y_error is None else (y - plot.y_error[cloud.rows], y + plot.y_error[cloud.rows])
+    measured, beyond = np.array([plot.x.min(), plot.x.max()]), np.array([0, plot.x.min()])
+    marks: list[Mark] = [
+        Line(measured, intercept.value + slope.value * measured, name="fit"),
+        Line(beyond, intercept.value + slope.value * beyond, "dash", name="extrapolation"),
+        *cloud.dots(x, y, y_ends=bars),
+        Dots(
+            np.zeros(1),
+            np.array([intercept.value]),
+            [["intercept"]],
+            y_ends=(np.array([intercept.low]), np.array([intercept.high])),
+            hollow=True,
+            name=f"intercept {number(intercept.value)}",
+            style=1,
+        ),
+    ]
+    if np.isfinite(plot.band_low).any():
+        marks.insert(0, Band(plot.band_x, plot.band_low, plot.band_high, name=f"{level} band"))
+    base = re.fullmatch(r"(\w+)\^(-[\d.]+)", plot.x_label)
+    base_unit = result.about.unit(base[1]).strip("-") if base else ""
+    across = _plot_label(plot.x_label) + (
+        f", with {symbol(base[1])} in {unit(base_unit)}" if base and base_unit else ""
+    )
+    caption = "The intercept lies where the varied side would have no resistance, far from any run."
+    caption += "" if bars is None else " The bars are one standard uncertainty, from the sensors' random errors."
+    return Chart(
+        "wilson-plot", "The Wilson plot", Axis(across), Axis(_plot_label(plot.y_label)), marks, caption + cloud.note
+    )
+
+
+def _exponent(result: Wilson) -> list[Chart]:
+    if not result.exponents:
+        return []
+    n = np.array([each.n for each in result.exponents])
+    means = {
+        name: np.array([getattr(each, f"h_{name.split('_')[1]}") for each in result.exponents]) for name in result.mean
+    }
+    here = np.array(list(result.mean.values()))
+    if not np.isfinite(here).any():
+        return []
+    # A coefficient grows without bound as its resistance goes to zero.
+    values = np.concatenate([*means.values(), here])
+    low, high = padded(values[(values > np.nanmin(here) / 8) & (values < np.nanmax(here) * 8)], log=True)
+    marks: list[Mark] = []
+    if len(allowed := n[[each.allowed for each in result.exponents]]):
+        span = np.array([allowed.min() - 0.003, allowed.max() + 0.003])
+        words = f"exponents that the runs allow ({level_of(result.intervals.level)})"
+        marks.append(Band(span, np.repeat(low, 2), np.repeat(high, 2), 0.1, guide=True, name=words))
+    for style, (name, each) in enumerate(means.items()):
+        marks.append(Line(n, each, "dash" if style else "solid", name=symbol(name), style=style))
+    used = result.constants["n"]
+    words = f"{'assumed' if used.fixed else 'fitted'}: {symbol('n')} = {number(used.value, 3)}"
+    marks.append(Dots(np.repeat(used.value, len(here)), here, [[name] for name in means], hollow=True, name=words))
+    is_h = [name.startswith("h_") for name in means]
+    up = label_of("h", "W/(m2 K)", "mean ") if any(is_h) else label_of("hA", "W/K", "mean ")
+    up += "" if all(is_h) or not any(is_h) else f" or {label_of('hA', 'W/K')}"
+    caption = "Where the curves change much across the shaded exponents, the answer rests on the assumption."
+    across = Axis(f"exponent {symbol('n')}", limits=padded(n))
+    return [Chart("exponent", "The answer against the exponent", across, Axis(up, True, (low, high)), marks, caption)]
+
+
+def _budget(result: Wilson) -> list[Chart]:
+    if len(result.budget) < 2:
+        return []
+    names = list(result.budget[0].shares)
+    parts = sorted(result.budget, key=lambda each: -max(each.shares.values()))
+    shares = np.nan_to_num([[each.shares[name] for name in names] for each in parts])
+    count = len(parts) if len(parts) <= len(COLOURS) else len(COLOURS) - 1
+    series = [
+        (f"{each.source if ' ' in each.source else symbol(each.source)}, {each.kind}", style, shares[style])
+        for style, each in enumerate(parts[:count])
+    ]
+    series += [("all others", -1, shares[count:].sum(axis=0))] if count < len(parts) else []
+    starts = np.cumsum([np.zeros(len(names)), *(values for _, _, values in series)], axis=0)
+    marks = [
+        Bars(values, np.arange(len(names)), start, name=name, style=style)
+        for (name, style, values), start in zip(series, starts, strict=False)
+    ]
+    caption = "More runs shrink the random shares; only a calibration shrinks the systematic ones."
+    across, down = Axis("share of the variance [%]", limits=(0, 100)), Axis(categories=[symbol(each) for each in names])
+    return [Chart("budget", "The uncertainty budget", across, down, marks, caption)]
+
+
+def _runs(result: Wilson, cloud: Cloud) -> list[Chart]:
+    runs, side = result.runs, result.leftover
+    known = [
+        name for name in runs.columns if name != "file" and runs[name].dtype == float and np.isfinite(runs[name]).any()
+    ]
+    name = next((each for each in (f"h_{side}", f"hA_{side}") if each in known), None)
+    drivers = (f"q_{side}",) if side == result.condensing else (f"Re_{side}", f"u_{side}", f"m_dot_{side}", f"q_{side}")
+    along = next((each for each in drivers if each in known and np.ptp(runs[each]) > 0), "row")
+    if name is None:
+        return []
+    return [
+        Chart(
+            "runs",
+            f"{symbol(name)}, run by run",
+            Axis(label_of(along, runs.units.get(along, "")), along != "row" and wants_log(runs[along])),
+            Axis(label_of(name, runs.units[name]), wants_log(runs[name])),
+            cloud.dots(cloud[along], cloud[name]),
+            "What the other resistances leave of each run's measured one." + cloud.note,
+        )
+    ]
+
+
+def charts(result: Wilson) -> list[Chart]:
+    if not result.converged:
+        return []
+    cloud = Cloud.of(result.runs, result.intervals.by)
+    own = {name: each for name, each in result.constants.items() if not name.startswith(("slope", "intercept"))}
+    return [
+        *([_line(result, result.plot, cloud)] if result.plot else []),
+        *_runs(result, cloud),
+        *_exponent(result),
+        *_budget(result),
+        *common.constants(own, result.intervals.level),
+    ]

@@ -1,0 +1,117 @@
+"""Symbols, units and formulas as text with italics, subscripts and superscripts.
+
+The marks are Unicode noncharacters, which no file is meant to hold, so no character of a user's text is ever markup.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+
+from workbench.base.errors import InputError
+from workbench.formulas import Node, parse_expression
+from workbench.formulas.printing import Notation
+
+_KINDS = {"\ufdd0": "i", "\ufdd1": "sub", "\ufdd2": "sup"}
+_END = "\ufdd3"
+GREEK = {
+    unicodedata.name(each).split()[-1].lower().replace("lamda", "lambda"): each for each in "αβγδεζηθκλμνξπρστφχψω"
+}
+GREEK |= {name.title(): each.upper() for name, each in GREEK.items() if each in "γδθλξπσφψω"}
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, with no control characters."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", text)
+
+
+def italic(text: str) -> str:
+    return f"\ufdd0{text}{_END}"
+
+
+def sub(text: str) -> str:
+    return f"\ufdd1{text}{_END}"
+
+
+def sup(text: str) -> str:
+    return f"\ufdd2{text}{_END}"
+
+
+def converted(text: str, literal: Callable[[str, bool], str], wrap: Callable[[str, str, bool], str]) -> str:
+    """In another markup. `wrap` gets `i`, `sub` or `sup` with its content; both are told if they are inside a mark."""
+    open_marks: list[tuple[str, str]] = []
+    done = ""
+    for piece in re.split("([\ufdd0-\ufdd3])", printable(text)):
+        if piece in _KINDS:
+            open_marks.append((_KINDS[piece], done))
+            done = ""
+        elif piece != _END:
+            done += literal(piece, bool(open_marks)) if piece else ""
+        elif open_marks:
+            kind, before = open_marks.pop()
+            done = before + wrap(kind, done, bool(open_marks))
+    return "".join(before for _, before in open_marks) + done
+
+
+def symbol(name: str) -> str:
+    """`rho_l` as ρ with its subscript. A name made of words stays words."""
+    base, *rest = name.split("_")
+    if rest[:1] == ["dot"] and base in ("m", "V"):
+        base, rest = {"m": "ṁ", "V": "V\u0307"}[base], rest[1:]
+    head = "Δ" + italic("T") if base == "dT" else italic(GREEK.get(base, base))
+    if not base or (len(base) > 2 and base not in GREEK):
+        return name.replace("_", " ").strip() or name
+    return head + (sub(",".join(rest)) if any(rest) else "")
+
+
+def unit(text: str) -> str:
+    return re.sub(r"(?<=[A-Za-z])\^?(-?\d)\b", lambda found: sup(found[1].replace("-", "−")), text)
+
+
+def figures(text: str) -> str:
+    """A number's digits, with a true minus sign and power of ten."""
+    mantissa, _, power = text.replace("-", "−").partition("e")
+    return f"{mantissa}×10{sup(re.sub(r'^[+]?(−?)0*', lambda found: found[1], power))}" if power else mantissa
+
+
+class Typeset(Notation):
+    times, over, minus = " ", " / ", "−"
+
+    def number(self, value: float) -> str:
+        return GREEK.get(text := super().number(value)) or figures(text)
+
+    def name(self, name: str) -> str:
+        return symbol(name)
+
+    def digits(self, text: str) -> str:
+        return figures(text)
+
+    def call(self, name: str, arguments: list[str]) -> str:
+        return super().call({"log": "ln", "log10": "log" + sub("10"), "sqrt": "√"}.get(name, name), arguments)
+
+    def power(self, base: Node, exponent: Node) -> str:
+        return self.base(base) + sup(self(exponent).replace(" / ", "/"))
+
+    def product(self, node: Node) -> str:
+        (_, text), *others = self.factors(node)
+        after_division = False
+        for sign, factor in others:
+            plain = re.match(r"\d|[^\W\d_]{3}", factor) or after_division
+            text += (self.over if sign < 0 else " · " if plain else self.times) + factor
+            after_division = sign < 0
+        return text
+
+
+def typeset(node: Node, digits: Mapping[str, str] | None = None) -> str:
+    return Typeset(digits)(node)
+
+
+def expression(text: str) -> str:
+    """A name or a formula; anything else is left as it is."""
+    try:
+        return typeset(parse_expression(text))
+    except InputError:
+        return text
+
+
+def with_unit(label: str, its_unit: str) -> str:
+    return label if its_unit in ("", "-") else f"{label} [{unit(its_unit)}]"

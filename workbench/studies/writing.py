@@ -1,0 +1,109 @@
+"""A call written down: as a study file, or as the command line that repeats it."""
+
+import os
+import re
+import shlex
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.base.errors import InputError
+from workbench.base.options import pairs
+from workbench.base.vocabulary import COMMANDS
+from workbench.studies.files import FORMAT
+
+_PATHS = ("file", "out", "model", "names")
+
+
+def _plain(value: Any) -> Any:
+    """In the types that TOML has. None stands for what lives only in memory, such as a DataFrame or a fit."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, str | bool | int | float):
+        return value
+    if isinstance(value, Mapping):
+        return {str(name): _plain(part) for name, part in value.items()}
+    if isinstance(value, list | tuple | set | range | np.ndarray):
+        return [_plain(part) for part in value]
+    return None
+
+
+def _number_if_one(value: Any) -> Any:
+    is_number = isinstance(value, str) and re.fullmatch(r"-?\d+(\.\d+)?(e-?\d+)?", value)
+    return (int(value) if value.lstrip("-").isdigit() else float(value)) if is_number else value
+
+
+def _keywords(command: str, call: Mapping[str, Any]) -> dict[str, Any]:
+    known = COMMANDS[command]
+    named_values = {option.name for option in known.options if option.kind == "pairs"}
+    found = {
+        name: _plain(pairs(name, call[name]) if name in named_values else call[name])
+        for name in known.keys
+        if name in call
+    }
+    for name in found.keys() & {"fix", "start"}:
+        found[name] = {each: _number_if_one(value) for each, value in found[name].items()}
+    for name, ends in found.get("bound", {}).items():
+        if isinstance(ends, list):
+            found["bound"][name] = ":".join("" if end is None else str(end) for end in ends)
+    return {name: value for name, value in found.items() if value not in ([], {})}
+
+
+def _each(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _quoted(word: Any) -> str:
+    """In double quotes where that is safe, since Windows knows no others."""
+    text = str(word)
+    if re.fullmatch(r"[\w@+=:,./-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`\\]|!(?!=)', text) else f'"{text}"'
+
+
+def command_line(command: str, call: Mapping[str, Any]) -> str:
+    known, keywords = COMMANDS[command], _keywords(command, call)
+    words = ["workbench", command]
+    for name in known.arguments:
+        words += [name.upper() if each is None else _quoted(each) for each in _each(keywords.get(name, []))]
+    for option in known.options:
+        value = keywords.get(option.name, [])
+        if isinstance(value, dict):
+            value = [f"{name}={','.join(map(str, _each(part)))}" for name, part in value.items()]
+        words += [option.flag + ("" if each is True else f" {_quoted(each)}") for each in _each(value)]
+    return " ".join(words)
+
+
+def _relative(value: Any, folder: Path, only_json: bool) -> Any:
+    if isinstance(value, list):
+        return [_relative(each, folder, only_json) for each in value]
+    if only_json and not value.lower().endswith(".json"):
+        return value
+    try:
+        return Path(os.path.relpath(os.path.expanduser(value), folder)).as_posix()
+    except ValueError:  # It is on another drive.
+        return os.path.abspath(value)
+
+
+def study_text(command: str, call: Mapping[str, Any], path: Path, heading: Mapping[str, str | None]) -> str:
+    """For a study at `path`, to which the files' names are made relative. `heading` is its title and note."""
+    import tomli_w
+
+    keywords = _keywords(command, call)
+    for name, value in keywords.items():
+        if None in (value.values() if isinstance(value, dict) else _each(value)) or (
+            name == "file" and "-" in _each(value)
+        ):
+            raise InputError(
+                f"{path}: a study names the files that it reads, and here the {name} is in none. Save it to one first."
+            )
+    for name in keywords.keys() & set(_PATHS):
+        keywords[name] = _relative(keywords[name], path.parent, only_json=name in ("model", "names"))
+        if isinstance(keywords[name], list) and len(keywords[name]) == 1 and name != "names":
+            keywords[name] = keywords[name][0]
+    said = {key: text for key, text in heading.items() if text}
+    return tomli_w.dumps({"format": FORMAT, **said, "command": command, **keywords})
