@@ -154,6 +154,7 @@ def _figure(chart: Chart) -> Figure:
     rows = len(chart.y.categories)
     height = 0.75 + rows * (0.145 if rows >= 20 else 0.26 if chart.x.ticks else 0.55) if rows else 3.7
     figure = Figure((_WIDTH, 4.6 if chart.square else height), layout="constrained")
+    figure.get_layout_engine().set(h_pad=0.06, w_pad=0.08)  # type: ignore[union-attr, call-arg]
     canvas, axes = FigureCanvasAgg(figure), figure.add_subplot()
     axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
     axes.set(xlim=chart.limits("x"), ylim=chart.limits("y"))

@@ -108,7 +108,7 @@ class Chart:
     y: Axis
     marks: Sequence[Mark]
     caption: str = ""
-    square: bool = field(default=False, kw_only=True)
+    square: bool = False
 
     @property
     def dots(self) -> int:
@@ -145,10 +145,10 @@ def padded(values: Array, log: bool = False) -> tuple[float, float]:
     return (10 ** (low - margin), 10 ** (high + margin)) if log else (low - margin, high + margin)
 
 
-def wants_log(values: Array) -> bool:
-    """Whether they are positive and span well over a decade."""
+def wants_log(values: Array, span: float = 15) -> bool:
+    """Whether they are positive, and the largest is over `span` times the least."""
     values = values[np.isfinite(values)]
-    return bool(len(values) and values.min() > 0 and values.max() > 15 * values.min())
+    return bool(len(values) and values.min() > 0 and values.max() > span * values.min())
 
 
 def drawable(values: Array, limits: tuple[float, float], log: bool) -> Array:

@@ -1,6 +1,7 @@
 """Which points are drawn and how they are told apart, and the figures that several kinds of result share."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -22,6 +23,16 @@ _LONGEST_NAME = 40
 
 def brief(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+def named(column: str, label: str) -> str:
+    """A label that is only a number means nothing without its column's name."""
+    label = os.path.basename(label) if column == "file" else label
+    return brief(f"{column.replace('_', ' ')} {label}" if re.fullmatch(r"[-\d.]+", label) else label)
+
+
+def _in_order(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
 
 
 def label_of(text: str, unit: str, before: str = "") -> str:
@@ -59,20 +70,22 @@ class Cloud:
         """`off` is each row's deviation: the worst rows are never thinned out."""
         names = [name for name in dict.fromkeys([by, "source", "fluid", "file"]) if name and name in sheet.columns]
         labels = {name: as_labels(sheet.columns[name]) for name in names}
-        sources = next((each for name, each in labels.items() if len(each[:].names) > 1 and name != "file"), None)
+        column = next((name for name, each in labels.items() if len(each[:].names) > 1 and name != "file"), "")
+        sources = labels.get(column)
         rows = _thinned(len(sheet), sources, off)
         series = [("", 0, np.ones(len(rows), dtype=bool))]
         if sources is not None:
             sizes, codes = np.bincount(sources.codes + 1, minlength=len(sources.names) + 1)[1:], sources.codes[rows]
             largest = [code for code in np.argsort(-sizes, kind="stable")[:STYLES].tolist() if sizes[code]]
-            series = [(brief(sources.names[code]), style, codes == code) for style, code in enumerate(largest)]
+            series = [(named(column, sources.names[code]), style, codes == code) for style, code in enumerate(largest)]
+            series.sort(key=lambda each: _in_order(each[0]))
             if (rest := ~np.isin(codes, largest)).any():
                 series.insert(0, ("all others", -1, rest))
         hover = [
             [
                 f"row {sheet.rows[row]}",
                 *(
-                    brief(os.path.basename(text) if name == "file" else text)
+                    named(name, text)
                     for name, each in labels.items()
                     if (text := each.text(row))
                 ),
@@ -129,7 +142,7 @@ def constants(found: Mapping[str, Constant], level: float) -> list[Chart]:
     marks: list[Mark] = []
     for place, each in enumerate(shown.values()):
         ends, near = np.array([each.low, each.high]), each.high - each.low
-        zero = 0.0 if each.low - near / 2 < 0 < each.high + near / 2 and np.isfinite(near) else np.nan
+        zero = 0.0 if each.low <= 0 <= each.high or abs(each.value) < near < 3 * (each.value - each.low) else np.nan
         values = np.array([each.value, *ends, np.nan if each.published is None else each.published, zero])
         low, high = padded(values)
         value, start, end, published, origin = (0.08 + 0.84 * (values - low) / (high - low))[:, None]

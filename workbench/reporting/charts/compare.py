@@ -24,13 +24,13 @@ def _ranking(result: Comparison) -> Chart:
     ]
     for place, (mad, gap) in enumerate(zip(mads, np.minimum(mads[0] + gaps, widest), strict=True)):
         marks += [Line(gap, np.array([place, place]))] if place else []
-        marks.append(Label(max(gap[1], min(mad, widest)), place, per_cent(mad), "right"))
+        marks.append(Label(max(gap[1], min(mad, widest)), place, per_cent(mad) + " →" * (mad > widest), "right"))
     marks.append(Line(np.repeat(mads[0], 2), np.array([-1, len(entries)]), "dot", guide=True))
     caption = (
         f"The thin bars are {level_of(result.level)} intervals of the gap to the best: "
         "one that crosses the dotted line may be no gap at all."
     )
-    across = Axis(f"mean absolute deviation of {common.label_of(result.measured, '%')}", limits=(0, 1.2 * widest))
+    across = Axis(f"mean absolute deviation of {common.label_of(result.measured, '%')}", limits=(0, 1.25 * widest))
     return Chart(
         "ranking", "The ranking", across, Axis(categories=[common.brief(each.name) for each in entries]), marks, caption
     )

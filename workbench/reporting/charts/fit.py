@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 
 from workbench.base.arrays import Array
@@ -14,8 +16,13 @@ from workbench.reporting.pages.common import level_of
 from workbench.reporting.typeset import expression, symbol, unit, with_unit
 
 
+def _span(fit: Fit) -> float:
+    """A form that was fitted in logarithms is best seen in them."""
+    return 6 if fit.residual == "log" else 15
+
+
 def _along(fit: Fit, name: str) -> Axis:
-    return Axis(label_of(name, fit.about.unit(name)), wants_log(np.array(fit.ranges[name])))
+    return Axis(label_of(name, fit.about.unit(name)), wants_log(np.array(fit.ranges[name]), _span(fit)))
 
 
 def _collapsed(fit: Fit, cloud: Cloud, name: str) -> list[Chart]:
@@ -25,7 +32,7 @@ def _collapsed(fit: Fit, cloud: Cloud, name: str) -> list[Chart]:
     if np.isfinite(found.moved).mean() < 0.9:
         return []
     drawn = np.concatenate([found.moved, found.curve])
-    log = wants_log(drawn)
+    log = wants_log(drawn, _span(fit))
     # A band that runs far beyond the points would squeeze them flat.
     (low, high), (lowest, highest) = padded(drawn, log), padded(np.concatenate([drawn, *found.prediction]), log)
     reach = (
@@ -53,22 +60,26 @@ def _collapsed(fit: Fit, cloud: Cloud, name: str) -> list[Chart]:
     ]
 
 
-def _residuals(fit: Fit) -> tuple[Array, str]:
+def _residuals(fit: Fit) -> tuple[Array, Axis]:
+    """On a logarithmic axis they are ratios, and none is 1."""
     measured, predicted = fit.points["measured"], fit.points["predicted"]
     if fit.residual == "absolute":
-        return predicted - measured, with_unit("predicted − measured", fit.points.units["predicted"])
-    return 100 * (predicted - measured) / measured, "(predicted − measured) / measured [%]"
+        return predicted - measured, Axis(with_unit("predicted − measured", fit.points.units["predicted"]))
+    ratio = predicted / measured
+    if ratio.min() > 0 and ratio.max() > 3:
+        return ratio, Axis("predicted / measured", log=True)
+    return 100 * (ratio - 1), Axis("(predicted − measured) / measured [%]")
 
 
 def _against(fit: Fit, cloud: Cloud, name: str) -> Chart:
-    values, label = _residuals(fit)
+    values, up = _residuals(fit)
     across = _along(fit, name)
-    zero = Line(np.array(padded(cloud[name], across.log)), np.zeros(2), guide=True)
+    zero = Line(np.array(padded(cloud[name], across.log)), np.full(2, float(up.log)), guide=True)
     return Chart(
         f"residuals-{name}",
         f"Deviations against {symbol(name)}",
         across,
-        Axis(label, limits=padded(np.append(values[cloud.rows], 0))),
+        replace(up, limits=padded(np.append(values[cloud.rows], up.log), up.log)),
         [zero, *cloud.dots(cloud[name], values[cloud.rows])],
         "A trend or a bend here is something that the form misses." + cloud.note,
     )
@@ -78,32 +89,35 @@ def _by_source(fit: Fit, cloud: Cloud) -> list[Chart]:
     by = fit.intervals.by
     if not by or (fit.intervals.sources or 0) < 2:
         return []
-    (values, label), sources = _residuals(fit), as_labels(fit.points.columns[by])[:]
+    (values, across), sources = _residuals(fit), as_labels(fit.points.columns[by])[:]
     sizes = np.bincount(sources.codes)
-    means = np.bincount(sources.codes, np.nan_to_num(values)) / sizes
+    means = np.bincount(sources.codes, np.log(values) if across.log else np.nan_to_num(values)) / sizes
+    means = np.exp(means) if across.log else means
     largest = np.argsort(-sizes, kind="stable")[:STYLES]
     order = largest[np.argsort(-means[largest], kind="stable")]
     places = np.full(len(sizes), np.nan)
     places[order] = np.arange(len(order))
     y, x = places[sources.codes[cloud.rows]], values[cloud.rows]
     drawn = np.flatnonzero(np.isfinite(y) & np.isfinite(x))
-    names = [common.brief(sources.names[code]) for code in order]
+    names = [common.named(by, sources.names[code]) for code in order]
     words = [[name, f"mean {number(mean, 3)}"] for name, mean in zip(names, means[order].tolist(), strict=True)]
     marks: list[Mark] = [
-        Line(np.zeros(2), np.array([-1, len(order)]), guide=True),
+        Line(np.full(2, float(across.log)), np.array([-1, len(order)]), guide=True),
         Dots(x[drawn], y[drawn], [cloud.hover[place] for place in drawn], name="points", style=0),
-        Dots(means[order], places[order], words, hollow=True, name="mean", style=1),
+        Dots(means[order], places[order], words, hollow=True, name="geometric mean" if across.log else "mean", style=1),
     ]
     caption = "Rows that lie together to one side share an offset, and are worth less than as many independent ones."
     caption += f" These are the {len(order)} largest of {len(sizes):,}." if len(order) < len(sizes) else ""
     title = f"Deviations by {by.replace('_', ' ')}"
-    return [Chart("residuals-by-source", title, Axis(label), Axis(categories=names), marks, caption + cloud.note)]
+    return [Chart("residuals-by-source", title, across, Axis(categories=names), marks, caption + cloud.note)]
 
 
 def charts(fit: Fit) -> list[Chart]:
     if not fit.converged:
         return []
-    cloud, names = Cloud.of(fit.points, fit.intervals.by, _residuals(fit)[0]), worth_showing(fit)
+    residuals, axis = _residuals(fit)
+    cloud = Cloud.of(fit.points, fit.intervals.by, np.log(residuals) if axis.log else residuals)
+    names = worth_showing(fit)
     errors = fit.errors.fit
     caption = f"{per_cent(errors.within_30)} of the {errors.rows:,} points lie within ±30 %. MAD {per_cent(errors.mad)}"
     if crossed := fit.errors.cross_validated:
