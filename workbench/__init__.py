@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # The rest is imported at first use, so that `workbench --help` does not wait for NumPy.
 _LAZY = [
+    "Discovery",
     "Finding",
     "Fit",
     "Points",
@@ -25,6 +26,7 @@ _LAZY = [
     "check",
     "compare",
     "correlation",
+    "discover",
     "fit",
     "groups",
     "load",

@@ -23,6 +23,7 @@ from workbench.fitting.inference import Settings
 from workbench.fitting.prediction import Prediction
 from workbench.fitting.results import Fit
 from workbench.fitting.saved import read_saved
+from workbench.fitting.search.results import Discovery
 from workbench.quantities import CASES, Check, Groups, Points, load
 from workbench.quantities.loading import combined, normalised
 from workbench.rig.reduction import read_rig
@@ -96,7 +97,7 @@ def check(file: Any, **options: Any) -> Check:
 
 @command
 def predict(
-    model: Fit | str | os.PathLike[str],
+    model: Fit | Discovery | str | os.PathLike[str],
     file: Any = None,
     *,
     fix: Pairs = None,
@@ -109,7 +110,7 @@ def predict(
         return prediction.predict_published(entry, _points_for(entry, file, options), Constraints.of(fix).fix)
     if fix:
         raise InputError("--fix is for a published correlation: a saved fit's constants go with its intervals.")
-    saved = model.model if isinstance(model, Fit) else read_saved(model)
+    saved = model.model if isinstance(model, Fit | Discovery) else read_saved(model)
     level = Settings.of(None, level or saved.level, None, 0, 2000).level
     if not isinstance(file, Points):
         # The case and the definitions must be there before --where is read.
@@ -136,6 +137,7 @@ def compare(
 ) -> Comparison:
     """Rank models on the points: the case's correlations, or those named; and fits, their files or formulas."""
     competitors = list(names) if isinstance(names, list | tuple) else [] if names is None else [names]
+    competitors = [each.fit if isinstance(each, Discovery) else each for each in competitors]
     named = [find(str(each)) for each in competitors if is_name(each) and not os.path.isfile(str(each))]
     points = _points_for(named[0], file, options) if named else load(file, **options)
     settings = Settings.of(None, level, None, seed, samples)

@@ -119,6 +119,23 @@ RIG = (
     Option("shell", "text", "FORMULA", "The same for the shell side."),
     Option("duty", "text", "SIDE", "mean (default), tube or shell: whose heat balance gives Q."),
 )
+SEARCH = (
+    Option("base", "text", "CORRELATION", "Search for a correction factor to this published correlation."),
+    Option("require", "list", "NAME,...", "Groups that every form must hold."),
+    Option("fix", "pairs", "GROUP=VALUE", "Hold a group's exponent: Ra=1/4."),
+    Option("bound", "pairs", "GROUP=LOW:HIGH", "Keep a group's exponent between two ends: Pr=0.3:0.4."),
+    Option("forms", "list", "NAME,...", "power, offset, correction, blend, drift or regimes. Default: all."),
+    Option(
+        "groups",
+        "text",
+        "KIND",
+        "units (build dimensionless groups) or columns (take them as they are). Default: units, if the data agree.",
+    ),
+    Option("max_constants", "number", "N", "The most constants in a form. Default: 10."),
+    Option("budget", "number", "SECONDS", "When to stop and report what there is. Default: 120."),
+    Option("resamples", "number", "N", "Searches that show how often each group is chosen. Default: 30."),
+    Option("no_nested", "flag", "", "Skip the nested cross-validation of the whole search."),
+)
 OUT = Option("out", "list", "PATH", "Write the result; the extension picks the format. It may be repeated.")
 
 
@@ -154,6 +171,7 @@ COMMANDS = {
         ),
     ),
     "compare": Command(("file", "names"), (*POINTS, *CONSTANTS, BY, LEVEL, SEED, SAMPLES, *WORKERS, OUT)),
+    "discover": Command(("file", "target", "names"), (*SEARCH, *POINTS, BY, LEVEL, SEED, *WORKERS, OUT)),
     "correlations": Command(("name",), (POINTS[0], OUT)),
     "predict": Command(("model", "file"), (*POINTS, CONSTANTS[0], LEVEL, OUT)),
 }

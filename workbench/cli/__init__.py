@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from workbench.base.version import __version__
-from workbench.cli import check, compare, correlations, fit, groups, predict, reproduce, run, wilson
+from workbench.cli import check, compare, correlations, discover, fit, groups, predict, reproduce, run, wilson
 from workbench.cli.console import guarded
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ for _command in (
     compare.compare,
     correlations.correlations,
     wilson.wilson,
+    discover.discover,
     predict.predict,
     run.run,
     reproduce.reproduce,

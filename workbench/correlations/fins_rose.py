@@ -1,6 +1,5 @@
 """Rose's model of a finned tube, which joins gravity and surface tension. The symbols are those of `fins`."""
 
-
 import numpy as np
 
 from workbench.base.arrays import Array

@@ -1,6 +1,5 @@
 """The models that cover pin-fin tubes. The symbols are those of `fins`."""
 
-
 import numpy as np
 
 from workbench.base.arrays import Array

@@ -127,7 +127,11 @@ def read_saved(path: str | os.PathLike[str]) -> SavedFit:
         raise InputError(f"{path}: {error.strerror}. {remedy}") from None
     except (ValueError, RecursionError):
         raise InputError(f"{path}: this is not a fit's JSON file. {remedy}") from None
-    if not isinstance(whole, dict) or whole.get("command") != "fit" or not isinstance(whole.get("model"), dict):
+    if (
+        not isinstance(whole, dict)
+        or whole.get("command") not in ("fit", "discover")
+        or not isinstance(whole.get("model"), dict)
+    ):
         raise InputError(f"{path}: this JSON file holds no fit. {remedy}")
     if whole.get("format") != FORMAT:
         raise InputError(

@@ -1,6 +1,5 @@
 """The sets of cases that a rule holds for, and rules whose length depends on the case."""
 
-
 from workbench.quantities.registry import CONDENSING, SINGLE_PHASE, Rule
 
 SATURATED = (*CONDENSING, None)

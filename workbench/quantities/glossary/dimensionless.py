@@ -1,6 +1,5 @@
 """The dimensionless groups."""
 
-
 from workbench.quantities.glossary.cases import (
     INSIDE,
     OUTSIDE,

@@ -1,0 +1,62 @@
+"""The search for a form."""
+
+import time
+from typing import Any
+
+from workbench.api.calling import command
+from workbench.base.errors import InputError, choice
+from workbench.base.options import Names, Pairs, as_number, name_list, whole_number
+from workbench.correlations import find
+from workbench.fitting import published
+from workbench.fitting.form import Constraints
+from workbench.fitting.inference import Settings
+from workbench.fitting.search import discovery
+from workbench.fitting.search.pool import GROUPINGS
+from workbench.fitting.search.results import Discovery
+from workbench.fitting.search.shapes import FAMILIES
+from workbench.quantities import Points, load
+
+
+@command
+def discover(
+    file: Any,
+    target: str,
+    names: Names = None,
+    *,
+    base: str | None = None,
+    require: Names = None,
+    fix: Pairs = None,
+    bound: Pairs = None,
+    forms: Names = None,
+    groups: str = "auto",
+    max_constants: int = 10,
+    budget: float = 120,
+    resamples: int = 30,
+    no_nested: bool = False,
+    by: str | None = None,
+    level: float = 0.95,
+    seed: int = 0,
+    **options: Any,
+) -> Discovery:
+    """Search for the groups that the target depends on, and for the form. `fix` and `bound` take a group's name."""
+    started, seconds = time.time(), as_number("budget", str(budget).rstrip("s "))
+    if seconds <= 0:
+        raise InputError(f"--budget: {budget} should be a time in seconds, above 0.")
+    wishes = discovery.Wishes(
+        name_list("names", names),
+        find(str(base)) if base else None,
+        name_list("require", require),
+        Constraints.of(fix, None, bound),
+        tuple(choice("forms", each, FAMILIES) for each in name_list("forms", forms)) or FAMILIES,
+        choice("groups", groups, GROUPINGS),
+        whole_number("max-constants", max_constants, 1, 20),
+        whole_number("resamples", resamples, 0, 10_000),
+        not no_nested,
+        seconds,
+    )
+    settings = Settings.of(None, level, None, seed, 2000)
+    if wishes.base and not (options.get("case") or (isinstance(file, Points) and file.case)):
+        options["case"] = wishes.base.cases[0]
+    points = load(file, **options)
+    points = published.in_its_case(wishes.base, points) if wishes.base else points
+    return discovery.discover(points, target, wishes, by, settings, started)

@@ -1,0 +1,58 @@
+"""The rule that picks a form: the simplest within one standard error of the best."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.base.arrays import Array, Index
+
+ROUNDING = 1e-4
+"""In per cent: errors that differ by less are the same, as on a table without noise."""
+
+
+class Score(NamedTuple):
+    size: int
+    error: float
+    stderr: float
+
+
+def sizes_of(log_residuals: Array) -> Array:
+    """Absolute deviations in per cent."""
+    return np.asarray(100 * np.abs(np.expm1(np.minimum(log_residuals, 50))))
+
+
+def standard_error(values: Array, clusters: Index) -> float:
+    """Of the mean of rows that come in clusters. Few clusters may agree by chance, so it is at least that of rows."""
+    off, count = values - values.mean(), int(clusters.max()) + 1
+    of_rows = off @ off * len(off) / max(len(off) - 1, 1)
+    sums = np.bincount(clusters, off)
+    return float(np.sqrt(max(of_rows, sums @ sums * count / max(count - 1, 1))) / len(off))
+
+
+def score(size: int, deviations: Array, clusters: Index) -> Score:
+    return Score(size, float(deviations.mean()), standard_error(deviations, clusters))
+
+
+def best(scores: Sequence[Score]) -> int:
+    return min(range(len(scores)), key=lambda place: (round(scores[place].error / ROUNDING), scores[place].size))
+
+
+def threshold(scores: Sequence[Score]) -> float:
+    lowest = scores[best(scores)]
+    return lowest.error + max(lowest.stderr, ROUNDING)
+
+
+def recommended(scores: Sequence[Score]) -> int:
+    limit = threshold(scores)
+    within = [place for place, each in enumerate(scores) if each.error <= limit]
+    return min(within, key=lambda place: (scores[place].size, round(scores[place].error / ROUNDING)))
+
+
+def front(scores: Sequence[Score]) -> list[int]:
+    """From the simplest on, each form that is better than all with as many constants or fewer."""
+    found: list[int] = []
+    for place in sorted(range(len(scores)), key=lambda each: (scores[each].size, round(scores[each].error / ROUNDING))):
+        if not found or scores[place].error < scores[found[-1]].error - ROUNDING:
+            found.append(place)
+    return found

@@ -1,0 +1,150 @@
+from workbench.base.errors import counted, listing
+from workbench.fitting.search.results import Candidate, Discovery
+from workbench.formulas import render
+from workbench.reporting.digits import per_cent, short
+from workbench.reporting.document import Block, Document, Facts, Formula, Grid, Lines, Text
+from workbench.reporting.pages import common
+from workbench.reporting.pages.fit import digits_of, intervals_in_words, method_of
+
+FAMILIES = {
+    "constant": "a constant",
+    "power": "a product of powers",
+    "offset": "a constant plus a product of powers",
+    "correction": "a product of powers with a correction factor",
+    "blend": "a blend of two products of powers",
+    "drift": "a product of powers with a drifting exponent",
+    "regimes": "two regimes with a break",
+}
+
+
+def _headline(result: Discovery) -> str:
+    chosen = result.recommended
+    what = FAMILIES[chosen.family] + (f" in {listing(chosen.groups)}" if chosen.groups else "")
+    if result.base:
+        what = f"{result.base} times {what}" if chosen.size else f"{result.base} as published"
+    elif result.target_group:
+        what = f"{result.target_group.name} as {what}"
+    return f"Recommended: {what}. It is the simplest form within one standard error of the best."
+
+
+def _errors(result: Discovery) -> Grid:
+    errors = result.fit.errors
+    lines = [("in the fit", errors.fit)]
+    if crossed := errors.cross_validated:
+        lines.append((f"cross-validated ({crossed.scheme})", crossed))
+    if result.nested:
+        lines.append((f"whole search ({result.nested.scheme})", result.nested))
+    if errors.at_given_q:
+        lines.append(("of h, solved at the given q", errors.at_given_q))
+    if result.best_published:
+        lines.append((f"best published: {result.best_published.name}", result.best_published.errors))
+    rows = [[label, *common.error_cells(each)] for label, each in lines]
+    return Grid(["deviations", *common.ERROR_HEADERS], rows, "lrrrrr")
+
+
+def _facts(result: Discovery) -> Facts:
+    fit, effort = result.fit, result.search
+    sources = f", from {counted(fit.intervals.sources, 'source')}" if fit.intervals.sources else ""
+    searched = (
+        f"{counted(effort.forms_tried, 'form')} in {counted(len(result.groups), 'candidate')}, seed {effort.seed}"
+    )
+    if effort.rows_compared < result.rows.used:
+        searched += f"; compared on the {effort.rows_compared:,} rows that have every candidate"
+    if effort.rows_screened < effort.rows_compared:
+        searched += f"; screened on {effort.rows_screened:,} rows drawn at random, and the best fitted to all"
+    facts = [
+        ("rows", common.rows_used(result.rows) + sources),
+        ("range", common.spans(fit.ranges, result.about)),
+        ("method", method_of(fit)),
+        ("intervals", f"{intervals_in_words(fit.intervals)}; they take the form as given" if fit.constants else ""),
+        ("search", searched),
+        ("to quote", "the whole search's error: the winner's own is flattered by the choice" if result.nested else ""),
+    ]
+    if published := result.best_published:
+        beyond = published.rows_out_of_range
+        outside = f", with {counted(beyond, 'row')} outside its range" if beyond else ""
+        facts.append(
+            ("published", f"{published.name} ({published.status}) is the best of {published.compared}{outside}")
+        )
+    elif not result.about.case and result.target in ("h", "Nu"):
+        facts.append(("published", "pass --case to see the best published correlation beside this one"))
+    return Facts([pair for pair in facts if pair[1]])
+
+
+def _rounded(result: Discovery) -> list[Block]:
+    if not (rounded := result.rounded):
+        return []
+    ours, theirs = (per_cent((each.cross_validated or each.fit).mad) for each in (rounded.errors, result.fit.errors))
+    numbers = listing(f"{name} = {text}" for name, text in rounded.exponents.items())
+    return [
+        Formula(rounded.fit.form.equation, digits_of(rounded.fit), title="With round exponents"),
+        Text(f"The intervals hold {numbers}. The cross-validated MAD is then {ours}, against {theirs}."),
+    ]
+
+
+def _verdict(result: Discovery, each: Candidate) -> str:
+    if each is result.recommended:
+        return "recommended"
+    if each.score == min(other.score for other in result.candidates):
+        return "lowest error"
+    return "as good" if each.within_one_stderr else ""
+
+
+def _front(result: Discovery) -> list[Block]:
+    ordered = sorted(result.candidates, key=lambda each: (each.size, each.score))
+    rows = [
+        [
+            str(number),
+            str(each.size),
+            f"{short(each.score, 3)} %",
+            short(each.score_stderr, 2),
+            "front" if each.on_front else "",
+            _verdict(result, each),
+            each.family,
+            ", ".join(each.groups),
+        ]
+        for number, each in enumerate(ordered, 1)
+    ]
+    headers = ["form", "constants", "held-out MAD", "±", "on", "", "family", "groups"]
+    filled = [
+        f"{number:>2}  {result.target} = {render(each.fit.form.equation.right, digits_of(each.fit))}"
+        for number, each in enumerate(ordered, 1)
+    ]
+    return [
+        Grid(headers, rows, "rrrrllll", title="Error against the count of constants"),
+        Lines(
+            [f"{number:>2}  {each.formula}" for number, each in enumerate(ordered, 1)],
+            20,
+            title="As workbench fit takes them",
+        ),
+        Lines(filled, 20, title="With their constants", detail=True),
+    ]
+
+
+def _groups(result: Discovery) -> list[Block]:
+    blocks: list[Block] = []
+    built = [each for each in (result.target_group, *result.groups) if each and each.expression != each.name]
+    if built:
+        pairs = [(each.name, f"= {each.expression}" + (f"  ({each.title})" if each.title else "")) for each in built]
+        blocks.append(Facts(pairs, title="Groups built from the units"))
+    if (stability := result.stability) and stability.groups:
+        rows = [
+            [name, f"{share:.0f} %", "yes" if name in result.recommended.groups else ""]
+            for name, share in stability.groups.items()
+        ]
+        drawn = "rows" if stability.resampled == "rows" else "sources"
+        title = f"How often each group is chosen, in {counted(stability.samples, 'resample')} of the {drawn}"
+        families = listing(f"{name} {share:.0f} %" for name, share in stability.families.items())
+        blocks += [Grid(["group", "chosen", "recommended"], rows, "lrl", title=title), Text(f"Families: {families}.")]
+    if result.left_out:
+        blocks.append(Lines([f"{each.name}: {each.reason}" for each in result.left_out], 12, title="Not searched"))
+    return blocks
+
+
+def page(result: Discovery) -> Document:
+    fit = result.fit
+    blocks: list[Block] = [Text(_headline(result)), Formula(fit.form.equation, digits_of(fit))]
+    blocks += [common.constants_grid(fit.constants, fit.intervals.level)] if fit.constants else []
+    blocks += [_errors(result), _facts(result), *_rounded(result), *_front(result), *_groups(result)]
+    blocks += [common.findings(result), *common.provenance(result.about, result.rows)]
+    return Document(f"A form for {result.target} in {common.origin(result.about)}", blocks)
