@@ -25,7 +25,7 @@ class Law:
     sources: int = 0
 
     def table(self, rows: int, seed: int, sources: int | None = None, candidates: int = CANDIDATES) -> dict[str, Any]:
-        """The first decoy is correlated with a true group (r = 0.7). With sources, the last is a property of the rig."""
+        """The first decoy is correlated with a true group (r = 0.7). With sources, the last goes with the rig."""
         rng, sources = np.random.default_rng(seed), self.sources if sources is None else sources
         columns = {
             name: rng.uniform(low, high, rows) if low < 0 else exp(rng.uniform(log(low), log(high), rows))

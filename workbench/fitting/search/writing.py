@@ -181,6 +181,11 @@ class _Writer:
         beyond = f"({self.text(pivot)} - {at})" if self.sample.signed[pivot] else f"log{self.over(pivot, at)}"
         return f"tanh({steepness} * {beyond})"
 
+    def _blend(self, *products: str) -> str:
+        m = self.shaping("m", "the exponent of the blend", float(self.trial.extras[0]), True)
+        parts = ["1"] * (len(products) == 1) + [f"({each})^{m}" for each in products]
+        return f"({' + '.join(parts)})^(1 / {m})"
+
     def factors(self) -> list[str]:
         kind, signs = self.shape.kind, self.shape.signs
         if kind == "power":
@@ -197,12 +202,18 @@ class _Writer:
         if hinge := self._hinge():
             return hinge
         common, shift = self.powers(COMMON, "n"), self.log_multiplier(COMMON)
+        bare = [side for side in (FIRST, SECOND) if not self.shape.groups_in(side)]
+        if kind == "blend" and bare:
+            # As Churchill and Usagi write it, with the limit in front.
+            level = self.log_multiplier(bare[0])
+            front = self.constant("C", math.exp(level + shift))
+            rest = self.product(FIRST + SECOND - bare[0], "a", "n", -level)
+            return [front, *common, self._blend(rest)]
         first, second = self.product(FIRST, "C1", "n1", shift), self.product(SECOND, "C2", "n2", shift)
         if kind == "envelope":
             return [*common, f"{'max' if signs[0] > 0 else 'min'}({first}, {second})"]
         if kind == "blend":
-            m = self.shaping("m", "the exponent of the blend", float(self.trial.extras[0]), True)
-            return [*common, f"(({first})^{m} + ({second})^{m})^(1 / {m})"]
+            return [*common, self._blend(first, second)]
         change = self._change()
         return [*common, f"({first} * (1 - {change}) / 2 + {second} * (1 + {change}) / 2)"]
 
