@@ -5,6 +5,8 @@ BIN := .venv/bin
 
 demo: .venv/product
 	$(BIN)/workbench run ayad-baki
+	@echo
+	$(BIN)/workbench reproduce --out reports/papers.html
 
 test: .venv/tools
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto

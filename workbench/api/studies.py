@@ -33,8 +33,11 @@ def run(study: Source, run: str | None = None, **options: Any) -> Result:
     return written(replace(_execute(step), title=title, note=found.note if is_main else found.basis), out)
 
 
-def reproduce(*papers: Source | Sequence[Source], out: Paths = None) -> Reproduction:
-    """Set the claims of study files, or of bundled studies by name, beside what is computed. By default, all."""
+def reproduce(*papers: Source | Sequence[Source], out: Paths = None, pages: Source | None = None) -> Reproduction:
+    """Set the claims of study files, or of bundled studies by name, beside what is computed. By default, all.
+
+    `pages` is a folder for a Markdown page on each paper, with its figures and an index.
+    """
     named = [path for each in papers for path in ([each] if isinstance(each, str | os.PathLike) else each)]
     found = [read_study(each) for each in named] or [
         study for study in map(read_study, bundled().values()) if study.claims
@@ -43,4 +46,9 @@ def reproduce(*papers: Source | Sequence[Source], out: Paths = None) -> Reproduc
     tables = [path for each in files for path in (each if isinstance(each, list) else [each])]
     check_destinations(out, Reproduction.command, {"study": [each.path for each in found], "file": tables})
     call = {"papers": [os.fspath(each) for each in named]} if named else {}
-    return written(replace(studies.reproduce(found, _execute), call=call), out)
+    result = replace(studies.reproduce(found, _execute), call=call)
+    if pages is None:
+        return written(result, out)
+    from workbench.reporting.paper_pages import write_pages
+
+    return replace(result, written=(*map(str, write_pages(result, pages)), *written(result, out).written))

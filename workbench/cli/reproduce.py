@@ -1,11 +1,11 @@
 from typing import Annotated, Any
 
 import workbench
-from workbench.base.vocabulary import OUT
+from workbench.base.vocabulary import OUT, Option
 from workbench.cli.plumbing import argument, takes
 
 
-@takes([OUT])
+@takes([OUT, Option("pages", "text", "FOLDER", "Write a Markdown page for each paper, with figures and an index.")])
 def reproduce(
     papers: Annotated[
         list[str] | None,
