@@ -75,6 +75,13 @@ def test_ayad_and_baki(computed):
     assert computed("ayad-baki", "Constant C") == pytest.approx(0.81, abs=0.01)
 
 
+def test_table_2_lies_between_all_and_screened_for_the_nusselt_type_forms(papers):
+    """As the study's conclusion says."""
+    names = [f"ME of {each}" for each in ("Nusselt", "White", "Bromley", "Sparrow & Gregg", "Sadasivan & Lienhard")]
+    claims = [each for each in papers.claims if each.name in names]
+    assert [each.also["screened"] < each.published < each.computed for each in claims] == [True] * 5
+
+
 def test_ayad_and_bakis_statistics_are_their_eqs_11_to_14(computed, ayad):
     """Eq. 8 needs no properties."""
     t = bare(ayad)

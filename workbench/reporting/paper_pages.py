@@ -63,7 +63,9 @@ def write_pages(result: Reproduction, folder: str | os.PathLike[str]) -> list[Pa
     try:
         for path in pages:
             if path.exists() and _SIGNATURE.strip().encode() not in path.read_bytes():
-                raise InputError(f"{path}: reproduce did not write this file, and leaves it alone. Name another folder.")
+                raise InputError(
+                    f"{path}: reproduce did not write this file, and leaves it alone. Name another folder."
+                )
         pictures = {folder / _picture_of(chart): to_picture([chart], "svg") for chart in charts}
         for path in (*pages, *pictures):
             path.parent.mkdir(parents=True, exist_ok=True)

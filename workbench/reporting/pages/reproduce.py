@@ -80,12 +80,14 @@ def _tally(paper: Paper) -> str:
     )
 
 
-def _paper(result: Reproduction, paper: Paper, alone: bool) -> list[Block]:
-    claims = result.claims_of(paper)
+def _outline(paper: Paper, title: str = "") -> list[Block]:
     facts = [("paper", paper.reference), ("basis", paper.basis), ("outcome", _tally(paper))]
-    blocks: list[Block] = [Facts([(name, text) for name, text in facts if text], title="" if alone else paper.title)]
-    blocks += [Text(paper.conclusion)] if paper.conclusion else []
-    notes: dict[str, int] = {}
+    conclusion = [Text(paper.conclusion)] if paper.conclusion else []
+    return [Facts([(name, text) for name, text in facts if text], title=title), *conclusion]
+
+
+def _tables(result: Reproduction, paper: Paper, alone: bool) -> list[Block]:
+    claims, blocks, notes = result.claims_of(paper), list[Block](), dict[str, int]()
     for topic in dict.fromkeys(each.topic for each in claims):
         title = topic or "Claims"
         own = [each for each in claims if each.topic == topic]
@@ -104,29 +106,28 @@ def _runs(paper: Paper) -> list[Block]:
     return [Text(text, title="The runs behind these claims")] if codes else []
 
 
-def summary(result: Reproduction, title: str = "Summary", detail: bool = False) -> Grid:
+def summary(result: Reproduction, title: str = "Summary") -> Grid:
     rows = [[each.name, sum(each.verdicts.values()), *each.verdicts.values()] for each in result.papers]
     rows.append(["all", len(result.claims), *(sum(each.verdicts[name] for each in result.papers) for name in VERDICTS)])
     cells = [list(map(str, row)) for row in rows]
-    return Grid(["paper", "claims", *VERDICTS], cells, "lrrrr", len(rows), title=title, detail=detail)
+    return Grid(["paper", "claims", *VERDICTS], cells, "lrrrr", len(rows), title=title)
 
 
 def page(result: Reproduction) -> Document:
     legend = Facts(LEGEND, title="Verdicts")
     if len(result.papers) == 1:
         (paper,) = result.papers
-        blocks = [*_paper(result, paper, alone=True), *_runs(paper), legend]
-        return Document(paper.title, [*blocks, common.findings(result)])
-    missed = sum(each.missed for each in result.claims)
-    closing = (
-        f"{missed} of the claims that should reproduce did not." if missed else "No claim that should reproduce fails."
-    )
+        tables = _tables(result, paper, alone=True)
+        return Document(paper.title, [*_outline(paper), common.findings(result), *tables, *_runs(paper), legend])
+    missed = listing(f"{each.name} ({each.paper})" for each in result.claims if each.missed)
+    closing = f"Should reproduce, and fail: {missed}." if missed else "No claim that should reproduce fails."
     return Document(
         f"{counted(len(result.papers), 'paper')}, claim by claim",
         [
-            legend,
-            *(block for paper in result.papers for block in _paper(result, paper, alone=False)),
+            *(block for paper in result.papers for block in _outline(paper, paper.title)),
             common.findings(result),
+            legend,
+            *(block for paper in result.papers for block in _tables(result, paper, alone=False)),
             summary(result),
             Text(f"{closing} workbench reproduce PAPER prints one paper with its notes."),
         ],
