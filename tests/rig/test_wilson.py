@@ -264,3 +264,21 @@ def test_an_overall_coefficient_without_diameters_says_on_which_area_h_is():
     runs = {"u [m/s]": [0.5, 1, 2, 3], "U [W/m2K]": [1800.0, 2700, 3750, 4400]}
     assert "same area as U" in " ".join(wb.wilson(runs).about.notes)
     assert "same area as U" not in " ".join(wb.wilson(runs, set={"D_i": 0.014, "D_o": 0.016}).about.notes)
+
+
+@pytest.mark.parametrize(
+    ("shell", "exponent"), [("h = C * q^m", -1 / 3), ("h = C * q^a", -1 / 3), ("Nu = C * Ra^m", 0.25)]
+)
+def test_a_films_own_exponent_is_found_without_a_start(shell, exponent):
+    found = wb.wilson(rigs.true_readings("rose"), set=rigs.GEOMETRY, shell=shell, intervals="none").constants
+    assert found["C_tube"].value == pytest.approx(0.027, rel=0.03)
+    # In q alone, the exponent takes up the change of the film's viscosity too.
+    assert found[shell[-1]].value == pytest.approx(exponent, abs=1e-3 if "Ra" in shell else 0.15)
+
+
+def test_the_order_of_the_sensors_does_not_change_their_random_numbers():
+    readings, ends = rigs.measured(rigs.true_readings("classical"), np.random.default_rng(0)), []
+    for sensors in (["T_sat=0.03 K", "T_tube_in=0.1 K"], ["T_tube_in=0.1 K", "T_sat=0.03 K"]):
+        found = wb.wilson(readings, method="classical", set=rigs.GEOMETRY, systematic=sensors, samples=50)
+        ends.append(found.constants["h_shell"].low)
+    assert ends[0] == ends[1]

@@ -85,9 +85,9 @@ def r_squared(solved: Solved) -> float:
     """Of the plotted line; with both sides varied, of the ordinate itself."""
     if solved.model.plan.method == "resistance" or not solved.converged:
         return np.nan
-    _, y, scale, _, _ = coordinates(solved)
-    y = y if is_modified(solved.model) else solved.problem.y
     with np.errstate(all="ignore"):
+        _, y, scale, _, _ = coordinates(solved)
+        y = y if is_modified(solved.model) else solved.problem.y
         return float(1 - np.sum((solved.problem.residuals(solved.theta) / scale) ** 2) / np.sum((y - y.mean()) ** 2))
 
 

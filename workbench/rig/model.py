@@ -1,5 +1,6 @@
 """The sum of resistances as a problem for the fitting engine, with the wall temperatures brought to agree with it."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,6 +22,7 @@ from workbench.rig.sides import Term, read_side
 from workbench.rig.two_lines import two_lines
 
 WALL = "R_wall"
+_OTHER_EXPONENTS = (-0.3, 0.3)
 
 
 def with_shares(points: Points, shares: Mapping[str, Array | float]) -> Points:
@@ -203,15 +205,32 @@ class Solved:
     converged: bool
 
 
+def _with_held(problem: Problem, held: Mapping[str, float], seed: int) -> Array:
+    rest = replace(problem.holding(held), in_logarithms=False)
+    found = {**held, **dict(zip(rest.constants, solve(rest, seed=seed).theta, strict=True))}
+    return np.array([found[name] for name in problem.constants])
+
+
 def _start(model: Model, problem: Problem, seed: int) -> Array:
     """From the straight line at the usual exponents, where that leaves nothing else to find."""
     guesses = {name: value for side in model.terms.values() for name, value in side.side.usual.items()} | dict(
         model.constraints.start
     )
     held = {name: guesses[name] for name in problem.constants if name in guesses}
-    rest = replace(problem.holding(held), in_logarithms=False)
-    found = held | dict(zip(rest.constants, solve(rest, seed=seed).theta, strict=True))
-    return np.array([found[name] for name in problem.constants])
+    first = _with_held(problem, held, seed)
+    linear = [place for place, name in enumerate(problem.constants) if name.startswith("1/")]
+    own = [name for side in model.plan.own for name in model.terms[side].side.constants]
+    open_ended = [name for name in problem.constants if name in own and name not in model.constraints.start]
+    if not open_ended:
+        return first
+    # The heat flux follows UA, so a power of it can mimic the whole resistance, and leave less than none for the
+    # other side. A minimum at which both sides have some is wanted.
+    others = (_with_held(problem, held | {name: value}, seed) for name in open_ended for value in _OTHER_EXPONENTS)
+    for start in itertools.chain([first], others):
+        solution = solve(problem, start, seed)
+        if solution.converged and (solution.theta[linear] > 0).all():
+            return solution.theta
+    return first
 
 
 def solve_model(model: Model, spreads: Mapping[str, Array], seed: int = 0) -> Solved:

@@ -112,6 +112,9 @@ def _condensing_side(s: str, at: str | None) -> Rules:
         f"heated_{other(s)}": _rules("1"),
         f"Pr_{s}": _rules("mu_l * cp_l / k_l"),
         f"k_{s}": _rules("k_l"),
+        "Ra": _rules(f"g * rho_l * (rho_l - rho_v) * h_fg * D_h_{s}^3 / (mu_l * k_l * dT_{s})"),
+        "Ja": _rules(f"cp_l * dT_{s} / h_fg"),
+        "Ja_v": _rules("Ja * rho_l / rho_v"),
         f"D_h_{s}": _rules("D_i" if s == "tube" else "D_o"),
     }
 

@@ -46,7 +46,7 @@ def _spelt_out(model: Model, option: str, stated: Pairs) -> dict[str, object]:
     """`T` stands for each temperature and `flow` for each flow; a side's `h` is that of its correlation."""
     points, stated = model.rig.points, model.rig.naming.keys(pairs(option, stated))
     found: dict[str, object] = {}
-    for family in _FAMILIES.keys() & stated.keys() - {name for name in points.given if name != "flow"}:
+    for family in [name for name in _FAMILIES if name in stated and (name == "flow" or name not in points.given)]:
         found |= dict.fromkeys(
             (name for name in points.given if re.fullmatch(_FAMILIES[family], name)), stated.pop(family)
         )
@@ -102,9 +102,9 @@ def chi_square(solved: Solved) -> tuple[float, int]:
 
 def sources(solved: Solved, random: Mapping[str, Array], systematic: Mapping[str, Array]) -> list[Source]:
     """With the scatter about the line, where the stated random errors are none or clearly too small for it."""
-    found = [Source(name, False, size) for name, size in random.items()] + [
-        Source(name, True, size) for name, size in systematic.items()
-    ]
+    # Sorted, so that each source gets the same random numbers in whatever order the options came.
+    found = [Source(name, False, random[name]) for name in sorted(random)]
+    found += [Source(name, True, systematic[name]) for name in sorted(systematic)]
     ratio, dof = chi_square(solved)
     explained = 1.0 if solved.problem.shifts else 0.0
     if solved.model.plan.method == "resistance":

@@ -84,7 +84,7 @@ def _by_regression(solved: Solved, inference: Inference, x: Array) -> tuple[dict
     theta = np.array([inference.values[name] for name in solved.model.constants])
     centre = line.statistics(solved.model, solved.problem, theta)
     gradients: dict[str, Array] = {name: np.zeros(len(inference.problem.constants)) for name in centre}
-    for name in centre.keys() - found.keys():
+    for name in [each for each in centre if each not in found]:
         steps = np.diag(np.where(theta == 0, 1, np.abs(theta)))
         slopes = [
             float(line.statistics(solved.model, solved.problem, theta + step)[name] - centre[name]) / step.sum()
