@@ -9,7 +9,7 @@ from workbench.cli.plumbing import argument, takes
 def reproduce(
     papers: Annotated[
         list[str] | None,
-        argument("[PAPER ...]", "Study files with claims, or bundled ones such as kubin. Default: all."),
+        argument("PAPER", "Study files with claims, or bundled ones such as kubin. Default: all."),
     ] = None,
     **options: Any,
 ) -> Any:

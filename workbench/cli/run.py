@@ -8,7 +8,7 @@ from workbench.cli.plumbing import argument, takes
 @takes(list({option.name: option for command in COMMANDS.values() for option in command.options}.values()))
 def run(
     study: Annotated[str, argument("STUDY", "A TOML file, or the name of a bundled study such as ayad-baki.")],
-    run: Annotated[str | None, argument("[RUN]", "One of its [runs.NAME] tables. Default: its main run.")] = None,
+    run: Annotated[str | None, argument("RUN", "One of its [runs.NAME] tables. Default: its main run.")] = None,
     **options: Any,
 ) -> Any:
     """Run a study file. Options override what it says."""

@@ -178,7 +178,7 @@ def _audit(study: Study, execute: Callable[[Step], Result]) -> tuple[Paper, list
         verdicts={verdict: sum(each.verdict == verdict for each in claims) for verdict in VERDICTS},
         runs=tuple(Run(name, each.command, getattr(each, "rows", None), each.findings) for name, each in made),
         figures=tuple(figures),
-        study=study.name if study.is_bundled else study.path.name,
+        study=study.name if study.is_bundled else str(study.path),
     )
     return paper, claims
 
