@@ -184,3 +184,9 @@ def test_a_column_that_differs_only_in_letter_case_is_offered_but_not_taken():
     table = {"H [kW/m2K]": [11.0, 12.0], "dT [K]": [5.0, 4.0]}
     with pytest.raises(wb.InputError, match='--column "h=H"'):
         wb.groups(table, "Nu", case="tube-outside", set={"fluid": "water", "T_sat": "100 C", "D": "19 mm"})
+
+
+def test_a_setting_that_went_into_nothing_is_pointed_out():
+    state = {"Re": 1e5, "Pr": 5, "heatd": 0, "limit": 3}
+    notes = wb.predict("dittus-boelter", set=state, where="Pr > limit").about.notes
+    assert [each for each in notes if "not used" in each] == ["heatd was named, but not used. Did you mean heated?"]

@@ -282,3 +282,14 @@ def test_the_order_of_the_sensors_does_not_change_their_random_numbers():
         found = wb.wilson(readings, method="classical", set=rigs.GEOMETRY, systematic=sensors, samples=50)
         ends.append(found.constants["h_shell"].low)
     assert ends[0] == ends[1]
+
+
+@pytest.mark.parametrize(("slip", "meant"), [("n_tube", "n_tubes"), ("passes", "n_passes"), ("R_foul", "R_fouling")])
+def test_a_misspelt_setting_is_refused_where_a_default_would_stand_for_it(slip, meant):
+    with pytest.raises(wb.InputError, match=f"Did you mean {meant}"):
+        wb.run("simulated-condenser", set={slip: 2})
+
+
+def test_a_column_named_as_an_uncertainty_is_no_slip():
+    runs = {"u [m/s]": [0.5, 1, 2, 3], "U [W/m2K]": [1800.0, 2700, 3750, 4400], "third": [20.0, 30, 40, 50]}
+    assert wb.wilson(runs, column={"U_std": "third"}, samples=50).intervals.method == "monte-carlo"

@@ -30,6 +30,8 @@ def dittus_boelter(Re: Array, Pr: Array, heated: Array | float = 1.0, *, C: floa
 
     Nu = C Re^n Pr^0.4 for a fluid that is heated, and Pr^0.3 for one that is cooled
 
+    Without a wall temperature the fluid is taken as heated; --set heated=0 says otherwise.
+
     >>> round(float(dittus_boelter(1e5, 1.2)), 1)
     247.4
     """
@@ -150,7 +152,7 @@ def churchill_chu_vertical(Ra: Array, Pr: Array, *, a: float = 0.825, b: float =
 
     Nu = {a + b Ra^(1/6) / [1 + (0.492/Pr)^(9/16)]^(8/27)}²
 
-    The length is the height: give `L` and no `D`.
+    The length is the height: give L and no D.
 
     >>> round(float(churchill_chu_vertical(1e6, 0.492)), 1)
     15.8

@@ -1,16 +1,17 @@
 """What went into a result: how the file was read, and what each name meant."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from workbench.base.cache import library_version
-from workbench.base.errors import listing
+from workbench.base.errors import did_you_mean, listing
 from workbench.base.version import __version__
 from workbench.quantities.points import Points
 from workbench.quantities.properties import Lookup
-from workbench.quantities.registry import CASES, REGISTRY
+from workbench.quantities.registry import CASES, REGISTRY, RIG
 from workbench.quantities.resolver import Resolved
-from workbench.quantities.spelling import is_difference
+from workbench.quantities.spelling import is_difference, uncertainty_of
 from workbench.tables import Reading
 
 
@@ -97,6 +98,17 @@ def _definitions(points: Points, resolved: Resolved) -> list[Definition]:
     return found
 
 
+def unused_names(points: Points, names: Iterable[str]) -> dict[str, str]:
+    """What `--set` or `--column` named that went into nothing and looks like a slip for a quantity, with the hint."""
+    used = {name for each in closure(points, names) for name in (each.name, *each.touched)}
+    used |= set(re.findall(r"\w+", str([points.options.get(each) for each in ("where", "average", "define")])))
+    known = [name for name in REGISTRY if REGISTRY[name].cases is None or points.case in (REGISTRY[name].cases or ())]
+    known += ["R_wall", "R_fouling"] * (points.case == RIG)
+    stated = [*points.options.get("set", ()), *points.options.get("column", ())]
+    unused = [name for name in stated if name not in REGISTRY and name not in used and uncertainty_of(name) is None]
+    return {name: hint for name in unused if (hint := did_you_mean(name, known))}
+
+
 def describe(points: Points, names: Iterable[str]) -> About:
     names = list(names)
     definitions = dict.fromkeys(found for each in closure(points, names) for found in _definitions(points, each))
@@ -124,6 +136,8 @@ def describe(points: Points, names: Iterable[str]) -> About:
         for step in each.steps
         if step.rule.assumed and not step.rule.silent
     ]
+    notes = [*points.notes, *([f"Not given, and so assumed: {listing(dict.fromkeys(assumed))}."] if assumed else [])]
+    notes += [f"{name} was named, but not used.{hint}" for name, hint in unused_names(points, names).items()]
     return About(
         points.case,
         points.setup.properties_at or CASES.get(points.case or ""),
@@ -131,6 +145,6 @@ def describe(points: Points, names: Iterable[str]) -> About:
         tuple(definitions),
         fluids,
         sources,
-        (*points.notes, *([f"Not given, and so assumed: {listing(dict.fromkeys(assumed))}."] if assumed else [])),
+        tuple(notes),
         {"workbench": __version__} | {name: library_version(name) for name in libraries},
     )

@@ -4,7 +4,7 @@ Every text in it may hold the symbols of `typeset`, and is otherwise shown as it
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np

@@ -19,6 +19,7 @@ from workbench.fitting.law import Law
 from workbench.fitting.residual_checks import influential
 from workbench.fitting.results import Constant, Intervals, constants_of
 from workbench.quantities import About, Sheet, describe, findings_on
+from workbench.quantities.about import unused_names
 from workbench.rig import line, methods, sensors
 from workbench.rig.exponent import Trial, mean_coefficients, scan
 from workbench.rig.findings import rig_findings
@@ -211,6 +212,9 @@ def wilson(
     by = rig_column(rig.points, by or "none")
     rig = first_guess(replace(rig, points=with_rigs(rig.points, by)))
     model = build(rig, methods.plan(rig, **choices), constraints, free)
+    for name, hint in unused_names(rig.points, [rig.ordinate, *model.variables, *([by] if by else [])]).items():
+        # The default that it was meant to replace, such as one tube, would stand in silence.
+        raise InputError(f"{name} is not a quantity of a rig, and no formula uses it.{hint}")
     random, common = sensors.random_errors(model, uncertainty), sensors.systematic_errors(model, systematic)
     solved = solve_model(model, random, settings.seed)
     groups = solved.points.labels(by)[:] if by else None

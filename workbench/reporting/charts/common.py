@@ -84,11 +84,7 @@ class Cloud:
         hover = [
             [
                 f"row {sheet.rows[row]}",
-                *(
-                    named(name, text)
-                    for name, each in labels.items()
-                    if (text := each.text(row))
-                ),
+                *(named(name, text) for name, each in labels.items() if (text := each.text(row))),
             ]
             for row in rows.tolist()
         ]
