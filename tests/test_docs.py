@@ -15,6 +15,7 @@ import pytest
 import workbench as wb
 from workbench.base.vocabulary import COMMANDS
 from workbench.correlations import CATALOGUE
+from workbench.correlations.listing import NOT_BUILT
 from workbench.quantities import REGISTRY
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -145,3 +146,11 @@ def test_every_group_and_property_is_documented():
     page = read(ROOT / "docs" / "quantities.md")
     kinds = ("group", "property", "pattern", "model")
     assert not [name for name, each in REGISTRY.items() if each.kind in kinds and f"`{name}`" not in page]
+
+
+def test_the_catalogue_page_is_what_the_catalogue_writes(tmp_path):
+    """In a process of its own, since other tests register correlations."""
+    written = tmp_path / "catalogue.md"
+    subprocess.run([sys.executable, "-m", "workbench", "correlations", "--out", written], check=True, cwd=ROOT)
+    assert read(ROOT / "docs" / "catalogue.md") == read(written), "workbench correlations --out docs/catalogue.md"
+    assert all(f"\n- {name}: " in read(written) for name in NOT_BUILT)
