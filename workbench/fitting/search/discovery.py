@@ -28,7 +28,8 @@ from workbench.formulas import names, parse_expression
 from workbench.quantities import Points, describe
 
 _LEAST_ROWS = 6
-_RIVALS = 3
+_WORTH_SHOWING = 0.1
+"""Standard errors that a form beyond the recommended one must gain."""
 
 
 @dataclass(frozen=True)
@@ -98,14 +99,20 @@ def _posed(points: Points, target: str, wishes: Wishes, by: str | None, seed: in
 def _shortlist(forms: Sequence[Found]) -> list[Found]:
     """The likely winner, the front, the plain power law, and the simplest of each family that does as well."""
     scores = [each.score for each in forms]
-    places = [selection.recommended(scores), *selection.front(scores)]
-    limit, rivals = selection.threshold(scores), dict[str, int]()
-    for place in sorted(range(len(forms)), key=scores.__getitem__):
-        if scores[place].error <= limit:
-            rivals.setdefault(forms[place].shape.family, place)
-    powers = [place for place, each in enumerate(forms) if each.shape.family == "power"]
-    plain = [powers[selection.recommended([scores[place] for place in powers])]] if powers else []
-    return [forms[place] for place in dict.fromkeys([*places, *plain, *list(rivals.values())[: _RIVALS + 1]])]
+    winner, limit = forms[selection.recommended(scores)], selection.threshold(scores)
+    found, lowest = [winner], winner.score.error
+    for each in (forms[place] for place in selection.front(scores)):
+        # Forms that only fit noise are the slowest to fit, and say nothing.
+        if each.score < winner.score or each.score.error < lowest - _WORTH_SHOWING * each.score.stderr:
+            found.append(each)
+            lowest = min(lowest, each.score.error)
+    if powers := [each for each in forms if each.shape.family == "power"]:
+        found.append(powers[selection.recommended([each.score for each in powers])])
+    rivals: dict[str, Found] = {}
+    for each in sorted(forms, key=lambda each: each.score):
+        if each.score.error <= limit and each.score.size <= winner.score.size + 1:
+            rivals.setdefault(each.shape.family, each)
+    return list(dict.fromkeys([*found, *rivals.values()]))
 
 
 def _confirmed(engine: Engine, forms: Sequence[Found], deadline: float) -> tuple[list[Confirmed], bool]:
