@@ -21,7 +21,7 @@ R = TypeVar("R", bound=Result)
 FUNCTIONS: dict[str, Callable[..., Any]] = {}
 
 
-def _as_typed(arguments: Mapping[str, Any]) -> dict[str, Any]:
+def as_typed(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The call as a study file would hold it. Points stand for the file and options that they were loaded with."""
     call = {name: value for name, value in arguments.items() if value is not None and value is not False}
     source = call.pop("file", None)
@@ -48,7 +48,7 @@ def command(function: Callable[P, R]) -> Callable[P, R]:
         out: Any = kwargs.pop("out", None)
         jobs: Any = kwargs.pop("jobs", None)
         bound = signature.bind(*args, **kwargs).arguments
-        call = _as_typed({key: value for key, value in bound.items() if key != "options"} | bound.get("options", {}))
+        call = as_typed({key: value for key, value in bound.items() if key != "options"} | bound.get("options", {}))
         check_destinations(out, name, call)
         with workers(jobs):
             result = replace(function(*args, **kwargs), call=call)

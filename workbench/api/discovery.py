@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from workbench.api.calling import command
+from workbench.api.calling import as_typed, command
 from workbench.base.errors import InputError, choice
 from workbench.base.options import Names, Pairs, as_number, name_list, whole_number
 from workbench.correlations import find
@@ -42,9 +42,14 @@ def discover(
     started, seconds = time.time(), as_number("budget", str(budget).rstrip("s "))
     if seconds <= 0:
         raise InputError(f"--budget: {budget} should be a time in seconds, above 0.")
+    entry, settings = find(str(base)) if base else None, Settings.of(None, level, None, seed, 2000)
+    if entry and not (options.get("case") or (isinstance(file, Points) and file.case)):
+        options["case"] = entry.cases[0]
+    points = load(file, **options)
+    points = published.in_its_case(entry, points) if entry else points
     wishes = discovery.Wishes(
         name_list("names", names),
-        find(str(base)) if base else None,
+        entry,
         name_list("require", require),
         Constraints.of(fix, None, bound),
         tuple(choice("forms", each, FAMILIES) for each in name_list("forms", forms)) or FAMILIES,
@@ -53,10 +58,6 @@ def discover(
         whole_number("resamples", resamples, 0, 10_000),
         not no_nested,
         seconds,
+        as_typed({"file": points, "by": by, "level": level, "seed": seed}),
     )
-    settings = Settings.of(None, level, None, seed, 2000)
-    if wishes.base and not (options.get("case") or (isinstance(file, Points) and file.case)):
-        options["case"] = wishes.base.cases[0]
-    points = load(file, **options)
-    points = published.in_its_case(wishes.base, points) if wishes.base else points
     return discovery.discover(points, target, wishes, by, settings, started)

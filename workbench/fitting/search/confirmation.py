@@ -1,7 +1,8 @@
 """A form goes through the fitting engine just as `workbench fit` would send it, with no starting values."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -28,13 +29,23 @@ class Confirmed:
     deviations: Array
     """Held out, absolute and in per cent, in the rows that all forms are compared on."""
     score: Score
-    needs_start: bool = False
+
+    def from_its_start(self) -> "Confirmed":
+        """For a fit that a cold start does not find."""
+        return replace(self, fit=replace(self.fit, call={**self.fit.call, "start": dict(self.written.start)}))
+
+    @property
+    def start(self) -> Mapping[str, float]:
+        return dict(self.fit.call.get("start", {}))
 
 
 class Engine:
     """Fits each formula to all the rows that it can use, and scores it on those that all candidates have."""
 
-    def __init__(self, pool: Pool, sample: Sample, rules: Rules, by: str | None, settings: Settings) -> None:
+    def __init__(
+        self, pool: Pool, sample: Sample, rules: Rules, by: str | None, settings: Settings, call: Mapping[str, Any]
+    ) -> None:
+        self.call = call
         self.pool, self.sample, self.rules, self.settings = pool, sample, rules, settings
         self.objective, self.compared = Objective(by=by or "none"), pool.complete_rows()
         self.language = Language(pool.target, pool.scale, pool.groups, self._is_taken)
@@ -69,6 +80,7 @@ class Engine:
         ratio = (found.points["cross_validated"] / found.points["measured"])[compared]
         if len(ratio) != len(self.sample) or not np.isfinite(ratio).all():
             return None
+        found = replace(found, call={**self.call, "formula": written.formula})
         deviations = 100 * np.abs(ratio - 1)
         return Confirmed(shape, written, found, deviations, selection.score(size, deviations, self.sample.clusters))
 
@@ -88,7 +100,7 @@ class Engine:
             if warm := self.fitted(shape, written, size, warm=True):
                 if found := self.cold(warm):
                     return found
-                fallback = fallback or replace(warm, needs_start=True)
+                fallback = fallback or warm.from_its_start()
         return fallback
 
     def confirm(self, found: Found) -> Confirmed | None:

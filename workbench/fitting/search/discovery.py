@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -45,6 +46,8 @@ class Wishes:
     resamples: int
     nested: bool
     budget: float
+    call: Mapping[str, Any]
+    """What a call of `fit` on the same points would hold, besides its formula."""
 
 
 def _limits(points: Points, constraints: Constraints) -> dict[str, tuple[float, float]]:
@@ -109,8 +112,10 @@ def _shortlist(forms: Sequence[Found]) -> list[Found]:
     if powers := [each for each in forms if each.shape.family == "power"]:
         found.append(powers[selection.recommended([each.score for each in powers])])
     rivals: dict[str, Found] = {}
+    # Every other family holds a power law, so it says nothing that they can match one with a constant more.
+    largest = winner.score.size + (winner.shape.family not in ("constant", "power"))
     for each in sorted(forms, key=lambda each: each.score):
-        if each.score.error <= limit and each.score.size <= winner.score.size + 1:
+        if each.score.error <= limit and each.score.size <= largest:
             rivals.setdefault(each.shape.family, each)
     return list(dict.fromkeys([*found, *rivals.values()]))
 
@@ -134,10 +139,6 @@ def _confirmed(engine: Engine, forms: Sequence[Found], deadline: float) -> tuple
     return [each for each in done.values() if each], True
 
 
-def _start_for(form: Confirmed) -> Mapping[str, float]:
-    return dict(form.fit.model.constants) if form.needs_start else {}
-
-
 def _candidates(forms: Sequence[Confirmed], pool: Pool) -> list[Candidate]:
     scores = [each.score for each in forms]
     chosen, front, limit = selection.recommended(scores), selection.front(scores), selection.threshold(scores)
@@ -151,8 +152,9 @@ def _candidates(forms: Sequence[Confirmed], pool: Pool) -> list[Candidate]:
             each.score.error <= limit,
             each.fit.constants,
             each.fit.errors if place == chosen else Errors(each.fit.errors.fit, each.fit.errors.cross_validated),
+            each.written.regimes,
             each.written.held,
-            _start_for(each),
+            each.start,
             each.fit,
         )
         for place, each in enumerate(forms)
@@ -197,7 +199,7 @@ def discover(
     pool, sample, rules = _posed(with_rigs(points, by), target, wishes, by, seed)
     by_source = bool(by) and len(np.unique(pool.points.labels(str(by)).codes[pool.complete_rows()])) > 1
     outcome = resampling.search(sample, rules, seed, deadline)
-    engine = Engine(pool, sample, rules, by, settings)
+    engine = Engine(pool, sample, rules, by, settings, wishes.call)
     forms, all_fitted = _confirmed(engine, outcome.forms, deadline)
     if not forms:
         raise InputError(
@@ -232,11 +234,13 @@ def discover(
             exponents,
             simpler.fit.constants,
             simpler.fit.errors,
-            _start_for(simpler),
+            simpler.start,
             simpler.fit,
         ),
         nested=outer and deviations(outer[0] * measured, measured, f"nested {outer[1]}-fold" + f" by {by}" * by_source),
-        stability=_stability(shapes, chosen.shape, pool, str(by) if by_source else "rows"),
+        stability=_stability(
+            shapes, chosen.shape, pool, str(by) if by_source and not resampling.has_few_sources(sample) else "rows"
+        ),
         best_published=published,
         groups=tuple(pool.groups),
         target_group=pool.target_group,

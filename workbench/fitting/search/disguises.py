@@ -106,7 +106,7 @@ def in_disguise(target: str, y: Array, values: Mapping[str, Array], required: Co
         # The derived column is rarely a known group, and it is the one that the rest explain best.
         culprit = max(
             reversed([name for name in powers if name not in required]),
-            key=lambda name: (name in ("q", *COEFFICIENTS), name not in REGISTRY, redundancy(name, logs)),
+            key=lambda name: (name == "q", name in COEFFICIENTS, name not in REGISTRY, redundancy(name, logs)),
         )
         product = " * ".join(name if power == 1 else f"{name}^{power:g}" for name, power in powers.items())
         found[culprit] = f"{target} is proportional to {product} to within rounding, as by a definition"

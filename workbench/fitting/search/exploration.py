@@ -161,9 +161,9 @@ class _Walk:
             if family not in (*self.rules.families, "constant"):
                 continue
             for trial in sorted(trials, key=lambda each: round(np.log(each.cost), 6))[:_VALIDATED]:
-                if trial.held_out is None:
+                if (held_out := trial.held_out(self.rules)) is None:
                     continue
-                score = selection.score(size, selection.sizes_of(trial.held_out), self.sample.clusters)
+                score = selection.score(size, selection.sizes_of(held_out), self.sample.clusters)
                 if (family, size) not in forms or score.error < forms[family, size].score.error - selection.ROUNDING:
                     forms[family, size] = Found(trial.shape, trial.theta, score)
         return list(forms.values())

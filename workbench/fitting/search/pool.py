@@ -15,6 +15,7 @@ from workbench.fitting.search.disguises import COEFFICIENTS
 from workbench.fitting.search.writing import Group
 from workbench.formulas import evaluate, names, parse_expression
 from workbench.quantities import REGISTRY, Points
+from workbench.quantities.given import blank
 from workbench.quantities.uncertainty import uncertainty_columns
 
 MOST_GROUPS = 12
@@ -24,6 +25,8 @@ _MOST_COLUMNS = 16
 _LEAST_SHARE = 0.9
 """Of the rows, that must have a value of a candidate that was not named."""
 _FEW_NOT_POSITIVE = 0.02
+_FEW_NEGATIVE = 5
+_FEW_TEXTS = 5
 _COUNTER = re.compile(r"(?i)(row|run|test|point|series|index|id|no|nr|number|readings)(_?(id|no|nr|number))?|Unnamed.*")
 
 
@@ -42,7 +45,8 @@ def value_of(expression: str, points: Points) -> Array:
 
 def is_signed(values: Array) -> bool:
     """Whether zero and below are part of its range, and not a few faulty rows."""
-    return bool(np.mean(values[np.isfinite(values)] <= 0) > _FEW_NOT_POSITIVE)
+    known = values[np.isfinite(values)]
+    return bool(np.sum(known <= 0) > _FEW_NOT_POSITIVE * len(known) or len(np.unique(known[known < 0])) > _FEW_NEGATIVE)
 
 
 def known_as(points: Points, text: str) -> str:
@@ -126,6 +130,8 @@ def _unasked(pool: Pool, by: str | None, of_case: bool) -> list[str]:
             pool.drop({name: problem.splitlines()[0].rstrip(".")})
         elif not isinstance(values := points.values(name), np.ndarray):
             continue
+        elif (given := points.given.get(name)) and (blank(values) & ~blank(given.labels())).sum() > _FEW_TEXTS:
+            pool.drop({name: "it holds text among its numbers, as a label does"})
         elif fatal := [fault for fault, _ in points.resolver.faults(name) if fault.fatal]:
             pool.drop({name: fatal[0].reason})
         elif np.isfinite(values[usable]).sum() < _LEAST_SHARE * usable.sum():

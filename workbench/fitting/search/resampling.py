@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.base.arrays import Array, Index
 from workbench.base.parallel import run_all
+from workbench.fitting.inference import FEW_SOURCES
 from workbench.fitting.refits import folds
 from workbench.fitting.search.exploration import Outcome, explore
 from workbench.fitting.search.screening import Model, descend
@@ -71,13 +72,20 @@ def nested(sample: Sample, rules: Rules, by_source: bool, seed: int, deadline: f
     return ratio, len(parts)
 
 
+def has_few_sources(sample: Sample) -> bool:
+    """So few have too few combinations to be resampled, and their rows are drawn instead."""
+    return int(sample.clusters.max()) + 1 < FEW_SOURCES
+
+
 def _resample(sample: Sample, rules: Rules, seed: np.random.SeedSequence, deadline: float) -> Outcome | None:
     if time.time() > deadline:
         return None
-    rng, count = np.random.default_rng(seed), int(sample.clusters.max()) + 1
+    rng = np.random.default_rng(seed)
+    units = np.arange(len(sample)) if has_few_sources(sample) else sample.clusters
+    count = int(units.max()) + 1
     drawn = np.bincount(rng.integers(count, size=count), minlength=count)
     # Copies keep their fold, so that none is ever predicted from its twin.
-    rows = np.repeat(np.arange(len(sample)), drawn[sample.clusters])
+    rows = np.repeat(np.arange(len(sample)), drawn[units])
     if len(np.unique(sample.folds[rows])) == 1:
         rows = np.unique(rows)
     outcome = search(sample.take(rows), rules, int(rng.integers(2**32)), deadline)

@@ -8,7 +8,7 @@ from workbench.fitting.deviations import Deviations, Errors
 from workbench.fitting.results import Constant, Fit
 from workbench.fitting.saved import SavedFit
 from workbench.fitting.search.pool import LeftOut
-from workbench.fitting.search.writing import Group
+from workbench.fitting.search.writing import Group, Regimes
 from workbench.quantities import About
 
 
@@ -27,6 +27,7 @@ class Candidate:
     within_one_stderr: bool
     constants: Mapping[str, Constant]
     errors: Errors
+    regimes: Regimes | None
     held: Mapping[str, float]
     """What was taken from the data but stands in the formula as a number, such as the place of a sudden break."""
     start: Mapping[str, float]

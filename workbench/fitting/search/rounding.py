@@ -2,7 +2,6 @@
 
 import math
 import time
-from dataclasses import replace
 
 from workbench.fitting.results import Constant
 from workbench.fitting.search import selection
@@ -52,4 +51,4 @@ def rounded(engine: Engine, chosen: Confirmed, deadline: float) -> tuple[Confirm
                 break
     if not numbers:
         return None, {}, complete
-    return engine.cold(current) or replace(current, needs_start=True), numbers, complete
+    return engine.cold(current) or current.from_its_start(), numbers, complete

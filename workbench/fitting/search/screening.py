@@ -1,7 +1,6 @@
 """Quick least-squares fits of a shape, in logarithms. They steer the search, and no constant of theirs is reported."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +13,7 @@ _STEEPNESS = (1.0, 100.0)
 _SINGULAR = 1e-10
 _EXACT = 1e-18
 _LARGEST_LOG = 150.0
+_LARGE_FOLD = 0.22
 LEAST_SHARE = 0.05
 """Of the rows, that a regime must hold; and never fewer than `LEAST_ROWS`."""
 LEAST_ROWS = 6
@@ -133,11 +133,11 @@ class Trial:
                 return False
         return bool(shares[1:].sum(axis=1).min() >= max(LEAST_ROWS, LEAST_SHARE * len(sample)))
 
-    @cached_property
-    def held_out(self) -> Array | None:
+    def held_out(self, rules: Rules) -> Array | None:
         """Each row's log residual under the constants found without its fold; none for a degenerate fit.
 
-        The refit is one Gauss-Newton step, which is exact where the logarithm is linear in the constants.
+        The refit is one Gauss-Newton step, which is exact where the logarithm is linear in the constants. Where a fold
+        is so large that one step would fall short, or the step leaves the limits, it is a whole fit.
         """
         sample = self.model.sample
         r, jacobian, shares = self.linearised()
@@ -153,6 +153,14 @@ class Trial:
             return None
         thetas = np.tile(self.theta, (len(parts), 1))
         thetas[:, self.free] -= np.linalg.solve(rest[:, :-1, :-1], rest[:, :-1, -1:])[..., 0] / norms
+        low, high = self.model.limits(rules)
+        for fold, rows in enumerate(sample.members):
+            is_far = self.shape.kind not in ("power", "step") and len(rows) > _LARGE_FOLD * len(sample)
+            if is_far or ((thetas[fold] < low) | (thetas[fold] > high))[: self.model.count].any():
+                refit = descend(self.shape, sample.take(np.flatnonzero(sample.folds != fold)), rules, self.theta)
+                if refit is None:
+                    return None
+                thetas[fold] = refit.theta
         found = self.model.row_by_row(thetas.T[:, sample.folds]) - sample.y
         return found if np.isfinite(found).all() else None
 

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.base.arrays import Array, Index
+from workbench.fitting.distributions import student
+from workbench.fitting.inference import FEW_SOURCES
 
 ROUNDING = 1e-4
 """In per cent: errors that differ by less are the same, as on a table without noise."""
+_ONE_SIGMA = 0.6827
 
 
 class Score(NamedTuple):
@@ -23,11 +26,15 @@ def sizes_of(log_residuals: Array) -> Array:
 
 
 def standard_error(values: Array, clusters: Index) -> float:
-    """Of the mean of rows that come in clusters. Few clusters may agree by chance, so it is at least that of rows."""
+    """Of the mean of rows that come in clusters. Clusters may agree by chance, so it is at least that of rows.
+
+    From very few clusters it is itself so uncertain that it is widened to the same 68 % of Student's distribution.
+    """
     off, count = values - values.mean(), int(clusters.max()) + 1
     of_rows = off @ off * len(off) / max(len(off) - 1, 1)
     sums = np.bincount(clusters, off)
-    return float(np.sqrt(max(of_rows, sums @ sums * count / max(count - 1, 1))) / len(off))
+    widening = student(count - 1, _ONE_SIGMA) if 1 < count < FEW_SOURCES else 1.0
+    return widening * float(np.sqrt(max(of_rows, sums @ sums * count / max(count - 1, 1))) / len(off))
 
 
 def score(size: int, deviations: Array, clusters: Index) -> Score:

@@ -8,8 +8,8 @@ import numpy as np
 
 from workbench.fitting.search.screening import Trial
 from workbench.fitting.search.shapes import COMMON, FIRST, SECOND, Term
-from workbench.formulas import parse_equation, parse_expression, render
-from workbench.formulas.tree import substitute
+from workbench.formulas import Node, parse_equation, parse_expression, render
+from workbench.formulas.tree import rewrite, substitute
 
 _SUDDEN = "1000000"
 
@@ -34,6 +34,17 @@ class Language:
 
 
 @dataclass(frozen=True)
+class Regimes:
+    """A formula with a switch, read on each side of it. All but `group` are expressions in its constants."""
+
+    group: str
+    at: str
+    below: str
+    above: str
+    sudden: bool
+
+
+@dataclass(frozen=True)
 class Written:
     formula: str
     start: Mapping[str, float]
@@ -43,16 +54,24 @@ class Written:
     """The group behind each constant that is a plain exponent."""
     held: Mapping[str, float] = field(default_factory=dict)
     """What was taken from the data, but stands in the formula as a number."""
+    regimes: Regimes | None = None
 
     def with_numbers(self, numbers: Mapping[str, str], start: Mapping[str, float]) -> "Written":
         equation = parse_equation(self.formula)
         right = substitute(equation.right, {name: parse_expression(text) for name, text in numbers.items()})
+        right = rewrite(right, _without_first_power)
         return replace(
             self,
+            regimes=None,
             formula=f"{render(equation.left)} = {render(right)}",
             start={name: value for name, value in start.items() if name not in numbers},
             exponents=tuple(name for name in self.exponents if name not in numbers),
         )
+
+
+def _without_first_power(node: Node) -> Node | None:
+    is_first = node.kind == "power" and node.children[1] == Node("number", 1.0)
+    return rewrite(node.children[0], _without_first_power) if is_first else None
 
 
 def plain_number(value: float) -> str:
@@ -87,6 +106,7 @@ class _Writer:
         self.exponents: list[str] = []
         self.of_group: dict[str, int] = {}
         self.held: dict[str, float] = {}
+        self.regimes: Regimes | None = None
 
     def constant(self, name: str, value: float, is_exponent: bool = False) -> str:
         while self.language.is_taken(name) or name in self.start:
@@ -108,10 +128,10 @@ class _Writer:
     def over(self, group: int, divisor: str) -> str:
         return f"({self.language.groups[group].expression} / {divisor})"
 
-    def exponent(self, term: Term, prefix: str) -> str:
+    def exponent(self, term: Term, suffix: str) -> str:
         if not self.free[term]:
             return f"({plain_number(self.values[term])})"
-        name = f"{prefix}_{self.language.groups[term.group].name}"
+        name = f"n_{self.language.groups[term.group].name}{suffix}"
         name = self.constant(name, self.values[term], not self.sample.signed[term.group] and not self.drifts_of(term))
         self.of_group[name] = term.group
         return name
@@ -136,13 +156,13 @@ class _Writer:
             self.values[term] * (math.log(self.references[term.group]) - self.sample.middle(term)) for term in terms
         )
 
-    def powers(self, product: int, prefix: str) -> list[str]:
+    def powers(self, product: int, suffix: str) -> list[str]:
         terms = [Term(product, group) for group in self.shape.groups_in(product)]
-        return [self.power(term, self.exponent(term, prefix)) for term in terms]
+        return [self.power(term, self.exponent(term, suffix)) for term in terms]
 
-    def product(self, product: int, name: str, prefix: str, more: float = 0.0) -> str:
+    def product(self, product: int, name: str, suffix: str, more: float = 0.0) -> str:
         multiplier = self.constant(name, math.exp(self.log_multiplier(product) + more))
-        return " * ".join([multiplier, *self.powers(product, prefix)])
+        return " * ".join([multiplier, *self.powers(product, suffix)])
 
     def place(self, group: int, centred: float) -> float:
         value = centred + float(self.sample.centre[group])
@@ -159,16 +179,16 @@ class _Writer:
         slopes = {side: self.values.get(Term(side, group), 0.0) for side in (FIRST, SECOND)}
         at = (self.values[Term(FIRST)] - self.values[Term(SECOND)]) / (slopes[SECOND] - slopes[FIRST])
         level = self.values[Term(FIRST)] + slopes[FIRST] * at + self.log_multiplier(COMMON)
-        factors = [self.constant("C", math.exp(level)), *self.powers(COMMON, "n")]
+        factors = [self.constant("C", math.exp(level)), *self.powers(COMMON, "")]
         ratio = self.over(group, self._break(group, self.place(group, at)))
         sides = sorted(slopes, key=lambda side: self.shape.signs[0] * slopes[side])
-        for side, function, prefix in zip(sides, ("min", "max"), ("n1", "n2"), strict=True):
+        for side, function, suffix in zip(sides, ("min", "max"), ("_1", "_2"), strict=True):
             if Term(side, group) in self.values:
-                factors.append(f"{function}({ratio}, 1)^{self.exponent(Term(side, group), prefix)}")
+                factors.append(f"{function}({ratio}, 1)^{self.exponent(Term(side, group), suffix)}")
         return factors
 
-    def _change(self) -> str:
-        """From -1 below the break to 1 above it."""
+    def _change(self) -> tuple[str, str]:
+        """What goes from -1 below the break to 1 above it, and the break."""
         pivot, name = self.shape.pivot, self.language.groups[self.shape.pivot].name
         if self.shape.kind == "step":
             values, above = self.sample.values[pivot], self.sample.logs[pivot] > self.shape.at
@@ -179,7 +199,7 @@ class _Writer:
             at = self._break(pivot, self.place(pivot, float(self.trial.extras[0])))
             steepness = self.shaping("w", "the steepness of the change", math.exp(self.trial.extras[1]))
         beyond = f"({self.text(pivot)} - {at})" if self.sample.signed[pivot] else f"log{self.over(pivot, at)}"
-        return f"tanh({steepness} * {beyond})"
+        return f"tanh({steepness} * {beyond})", at
 
     def _blend(self, *products: str) -> str:
         m = self.shaping("m", "the exponent of the blend", float(self.trial.extras[0]), True)
@@ -189,38 +209,43 @@ class _Writer:
     def factors(self) -> list[str]:
         kind, signs = self.shape.kind, self.shape.signs
         if kind == "power":
-            return [self.product(COMMON, "C", "n")] if self.shape.terms else []
+            return [self.product(COMMON, "C", "")] if self.shape.terms else []
         if kind == "offset":
             a = self.constant("a", math.exp(self.values[Term(COMMON)]))
-            rest = self.product(FIRST, "C", "n", self.values[Term(COMMON)])
+            rest = self.product(FIRST, "C", "", self.values[Term(COMMON)])
             return [f"({rest} - {a})" if signs[0] < 0 else f"({a} {'+' if signs[1] > 0 else '-'} {rest})"]
         if kind == "correction":
-            front, term = self.product(COMMON, "C", "n"), Term(FIRST, self.shape.groups_in(FIRST)[0])
+            front, term = self.product(COMMON, "C", ""), Term(FIRST, self.shape.groups_in(FIRST)[0])
             a = self.constant("a", math.exp(self.log_multiplier(FIRST)))
             b = self.shaping("b", "the exponent in the bracket", self.values[term], not self.sample.signed[term.group])
             return [front, f"(1 {'+' if signs[1] > 0 else '-'} {a} * {self.power(term, b)})"]
         if hinge := self._hinge():
             return hinge
-        common, shift = self.powers(COMMON, "n"), self.log_multiplier(COMMON)
+        common, shift = self.powers(COMMON, ""), self.log_multiplier(COMMON)
         bare = [side for side in (FIRST, SECOND) if not self.shape.groups_in(side)]
         if kind == "blend" and bare:
             # As Churchill and Usagi write it, with the limit in front.
             level = self.log_multiplier(bare[0])
             front = self.constant("C", math.exp(level + shift))
-            rest = self.product(FIRST + SECOND - bare[0], "a", "n", -level)
+            rest = self.product(FIRST + SECOND - bare[0], "a", "", -level)
             return [front, *common, self._blend(rest)]
-        first, second = self.product(FIRST, "C1", "n1", shift), self.product(SECOND, "C2", "n2", shift)
+        first, second = self.product(FIRST, "C1", "_1", shift), self.product(SECOND, "C2", "_2", shift)
         if kind == "envelope":
             return [*common, f"{'max' if signs[0] > 0 else 'min'}({first}, {second})"]
         if kind == "blend":
             return [*common, self._blend(first, second)]
-        change = self._change()
+        change, at = self._change()
+        sides = [self.with_scale([*common, each]) for each in (first, second)]
+        pivot = self.language.groups[self.shape.pivot].name
+        self.regimes = Regimes(pivot, render(parse_expression(at)), sides[0], sides[1], kind == "step")
         return [*common, f"({first} * (1 - {change}) / 2 + {second} * (1 + {change}) / 2)"]
 
+    def with_scale(self, factors: list[str]) -> str:
+        return render(parse_expression(" * ".join([*filter(None, [self.language.scale]), *factors])))
+
     def written(self) -> Written:
-        right = parse_expression(" * ".join([*filter(None, [self.language.scale]), *self.factors()]))
-        formula = f"{self.language.target} = {render(right)}"
-        return Written(formula, self.start, tuple(self.exponents), self.of_group, self.held)
+        formula = f"{self.language.target} = {self.with_scale(self.factors())}"
+        return Written(formula, self.start, tuple(self.exponents), self.of_group, self.held, self.regimes)
 
 
 def spellings(trial: Trial, language: Language) -> Iterator[Written]:

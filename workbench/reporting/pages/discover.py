@@ -1,7 +1,7 @@
 from workbench.base.errors import counted, listing
 from workbench.fitting.search.results import Candidate, Discovery
-from workbench.formulas import render
-from workbench.reporting.digits import per_cent, short
+from workbench.formulas import parse_expression, render
+from workbench.reporting.digits import per_cent
 from workbench.reporting.document import Block, Document, Facts, Formula, Grid, Lines, Text
 from workbench.reporting.pages import common
 from workbench.reporting.pages.fit import digits_of, intervals_in_words, method_of
@@ -18,13 +18,23 @@ FAMILIES = {
 
 
 def _headline(result: Discovery) -> str:
-    chosen = result.recommended
-    what = FAMILIES[chosen.family] + (f" in {listing(chosen.groups)}" if chosen.groups else "")
+    chosen, what = result.recommended, FAMILIES[result.recommended.family]
     if result.base:
         what = f"{result.base} times {what}" if chosen.size else f"{result.base} as published"
-    elif result.target_group:
-        what = f"{result.target_group.name} as {what}"
-    return f"Recommended: {what}. It is the simplest form within one standard error of the best."
+    left = "The factor" if result.base else result.target_group.name if result.target_group else result.target
+    depends = f"{left} depends on {listing(chosen.groups)}. " if chosen.groups else ""
+    return f"{depends}The simplest form within one standard error of the best is {what}:"
+
+
+def _regimes(result: Discovery) -> list[Block]:
+    if not (regimes := result.recommended.regimes):
+        return []
+    at, below, above = (
+        render(parse_expression(text), digits_of(result.fit)) for text in (regimes.at, regimes.below, regimes.above)
+    )
+    well = "" if regimes.sudden else "well "
+    sides = (("below", below), ("above", above))
+    return [Facts([(f"{well}{side} {regimes.group} = {at}", f"{result.target} = {text}") for side, text in sides])]
 
 
 def _errors(result: Discovery) -> Grid:
@@ -33,7 +43,8 @@ def _errors(result: Discovery) -> Grid:
     if crossed := errors.cross_validated:
         lines.append((f"cross-validated ({crossed.scheme})", crossed))
     if result.nested:
-        lines.append((f"whole search ({result.nested.scheme})", result.nested))
+        some = "" if result.nested.rows == errors.fit.rows else f", {result.nested.rows:,} rows"
+        lines.append((f"whole search ({result.nested.scheme}{some})", result.nested))
     if errors.at_given_q:
         lines.append(("of h, solved at the given q", errors.at_given_q))
     if result.best_published:
@@ -87,7 +98,8 @@ def _verdict(result: Discovery, each: Candidate) -> str:
         return "recommended"
     if each.score == min(other.score for other in result.candidates):
         return "lowest error"
-    return "as good" if each.within_one_stderr else ""
+    remarks = ["within one standard error"] * each.within_one_stderr + ["behind the front"] * (not each.on_front)
+    return ", ".join(remarks)
 
 
 def _front(result: Discovery) -> list[Block]:
@@ -96,22 +108,20 @@ def _front(result: Discovery) -> list[Block]:
         [
             str(number),
             str(each.size),
-            f"{short(each.score, 3)} %",
-            short(each.score_stderr, 2),
-            "front" if each.on_front else "",
-            _verdict(result, each),
+            f"{each.score:.2f} %",
+            f"{each.score_stderr:.2f}",
             each.family,
-            ", ".join(each.groups),
+            _verdict(result, each),
         ]
         for number, each in enumerate(ordered, 1)
     ]
-    headers = ["form", "constants", "held-out MAD", "±", "on", "", "family", "groups"]
+    headers = ["form", "constants", "held-out MAD", "standard error", "family", ""]
     filled = [
         f"{number:>2}  {result.target} = {render(each.fit.form.equation.right, digits_of(each.fit))}"
         for number, each in enumerate(ordered, 1)
     ]
     return [
-        Grid(headers, rows, "rrrrllll", title="Error against the count of constants"),
+        Grid(headers, rows, "rrrrll", title="Error against the count of constants"),
         Lines(
             [f"{number:>2}  {each.formula}" for number, each in enumerate(ordered, 1)],
             20,
@@ -143,7 +153,7 @@ def _groups(result: Discovery) -> list[Block]:
 
 def page(result: Discovery) -> Document:
     fit = result.fit
-    blocks: list[Block] = [Text(_headline(result)), Formula(fit.form.equation, digits_of(fit))]
+    blocks: list[Block] = [Text(_headline(result)), Formula(fit.form.equation, digits_of(fit)), *_regimes(result)]
     blocks += [common.constants_grid(fit.constants, fit.intervals.level)] if fit.constants else []
     blocks += [_errors(result), _facts(result), *_rounded(result), *_front(result), *_groups(result)]
     blocks += [common.findings(result), *common.provenance(result.about, result.rows)]
