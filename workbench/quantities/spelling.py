@@ -18,7 +18,9 @@ _SUBTRACTION = re.compile(rf"\(?{_ONE_TEMPERATURE}\s*[-−–]\s*{_ONE_TEMPERATU
 _SPREAD = r"(?:(?:rel|relative)_)?(?:std|sd|stdev|stddev|err|error|unc|uncert|uncertainty|sigma|u)(?:_?95)?"
 _AFTER = r"(?:_(?:rel|pct|percent|k_\d))*"
 _UNCERTAINTY = re.compile(
-    rf"(?i:{_SPREAD}_(?:of_|in_)?)(?P<first>.+?){_AFTER}|(?P<second>.+?)_(?i:{_SPREAD}){_AFTER}|[dΔ∆δ]_?(?P<third>h|q|Nu)|(?i:uncertainty){_AFTER}"
+    # `U_std` is the uncertainty of U, but `u_U` and `u_sigma` are not those of u.
+    rf"(?i:{_SPREAD}_(?:of_|in_)?(?!(?:std|sd|stdev|stddev|err|error|unc\w*)$))(?P<first>.+?){_AFTER}"
+    rf"|(?P<second>.+?)_(?i:{_SPREAD}){_AFTER}|[dΔ∆δ]_?(?P<third>h|q|Nu)|(?i:uncertainty){_AFTER}"
 )
 _FAMILIES = {
     "condensing": CONDENSING,
