@@ -5,6 +5,7 @@ import inspect
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from workbench.base.errors import InputError, did_you_mean
@@ -14,11 +15,16 @@ from workbench.base.vocabulary import COMMANDS
 from workbench.quantities import Points
 from workbench.quantities.loading import combined
 from workbench.reporting import check_destinations, save
+from workbench.reporting.files import as_paths
 
 P = ParamSpec("P")
 R = TypeVar("R", bound=Result)
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {}
+
+
+class InMemory:
+    """Stands in a result's `call` for a table that came from no file."""
 
 
 def as_typed(arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,11 +33,22 @@ def as_typed(arguments: Mapping[str, Any]) -> dict[str, Any]:
     source = call.pop("file", None)
     if isinstance(source, Points):
         call = combined(source.options, call)
-        source = [table.reading.origin for table in source.tables if table.reading.kind != "dataframe"]
+        source = [table if table.reading.kind == "dataframe" else table.reading.origin for table in source.tables]
     paths = source if isinstance(source, list | tuple) else [source]
     if paths and all(isinstance(path, str | os.PathLike) for path in paths):
         call = {"file": os.fspath(paths[0]) if len(paths) == 1 else [os.fspath(path) for path in paths], **call}
+    elif paths and source is not None:
+        call = {"file": InMemory(), **call}
     return {name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in call.items()}
+
+
+def destinations(keywords: dict[str, Any]) -> list[Path]:
+    """Takes `out` and `save_study` out of the keywords."""
+    studies = as_paths(keywords.pop("save_study", None))
+    for path in studies:
+        if path.suffix.lower() != ".toml":
+            raise InputError(f"--save-study {path}: a study's name ends in .toml.")
+    return [*as_paths(keywords.pop("out", None)), *studies]
 
 
 def written(result: R, out: Any) -> R:
@@ -45,7 +62,7 @@ def command(function: Callable[P, R]) -> Callable[P, R]:
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> R:
         for key in kwargs.keys() - set(COMMANDS[name].keys):
             raise InputError(f'{name} has no option "{key}".{did_you_mean(key, COMMANDS[name].keys)}')
-        out: Any = kwargs.pop("out", None)
+        out = destinations(kwargs)
         jobs: Any = kwargs.pop("jobs", None)
         bound = signature.bind(*args, **kwargs).arguments
         call = as_typed({key: value for key, value in bound.items() if key != "options"} | bound.get("options", {}))

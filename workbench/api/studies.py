@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from workbench import studies
-from workbench.api.calling import FUNCTIONS, written
+from workbench.api.calling import FUNCTIONS, destinations, written
 from workbench.base.results import Result
 from workbench.reporting import check_destinations
 from workbench.reporting.files import Paths
@@ -18,7 +18,9 @@ Source = str | os.PathLike[str]
 
 def _execute(step: Step) -> Result:
     """It writes nothing: what to do with `out` is for the caller."""
-    result: Result = FUNCTIONS[step.command](**{name: each for name, each in step.keywords.items() if name != "out"})
+    keywords = dict(step.keywords)
+    destinations(keywords)
+    result: Result = FUNCTIONS[step.command](**keywords)
     return result
 
 
@@ -26,11 +28,13 @@ def run(study: Source, run: str | None = None, **options: Any) -> Result:
     """Run a TOML file, or a bundled study by its name; `run` picks one of several. Keywords override what it says."""
     found = read_study(study)
     step = found.step(run).overridden(options)
-    out = step.keywords.get("out")
+    out = destinations(dict(step.keywords))
     check_destinations(out, step.command, {**step.keywords, "study": found.path})
     is_main = run in (None, MAIN)
     title = found.title if is_main else f"{found.title or found.name}: {run}"
-    return written(replace(_execute(step), title=title, note=found.note if is_main else found.basis), out)
+    return written(
+        replace(_execute(step), title=title, note=found.note if is_main else found.basis, study=str(found.path)), out
+    )
 
 
 def reproduce(*papers: Source | Sequence[Source], out: Paths = None, pages: Source | None = None) -> Reproduction:

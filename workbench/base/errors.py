@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input. The message names the file, row, column, cause and remedy, as far as they apply."""
 
 
+class NoResult(InputError):
+    """An output was asked for that a fit cannot give, since it did not converge."""
+
+
 def place(origin: str, row: int | None = None, column: str | None = None) -> str:
     """The start of a message: `runs.xlsx, row 14, column "Tsat"`."""
     parts = [origin]

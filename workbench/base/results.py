@@ -86,6 +86,8 @@ class Result:
     title: str | None = None
     note: str | None = None
     """What a study says of itself."""
+    study: str | None = field(default=None, repr=False)
+    """The study file that made it."""
     written: tuple[str, ...] = field(default=(), repr=False)
     """The files that `out` made."""
 

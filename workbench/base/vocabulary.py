@@ -136,7 +136,14 @@ SEARCH = (
     Option("resamples", "number", "N", "Searches that show how often each group is chosen. Default: 30."),
     Option("no_nested", "flag", "", "Skip the nested cross-validation of the whole search."),
 )
-OUT = Option("out", "list", "PATH", "Write the result; the extension picks the format. It may be repeated.")
+OUT = Option(
+    "out",
+    "list",
+    "PATH",
+    "Write the result as .html, .md, .tex, .py, .xlsx, .csv or .json, or its figures as .svg, .png or .pdf. "
+    "It may be repeated.",
+)
+OUTPUTS = (OUT, Option("save_study", "text", "FILE.toml", "Write this command as a study file, for workbench run."))
 
 
 class Command(NamedTuple):
@@ -149,9 +156,9 @@ class Command(NamedTuple):
 
 
 COMMANDS = {
-    "fit": Command(("file", "formula"), (*POINTS, *CONSTANTS, FREE, *OBJECTIVE, *INFERENCE, OUT)),
-    "groups": Command(("file", "names"), (*POINTS, OUT)),
-    "check": Command(("file",), (*POINTS, OUT)),
+    "fit": Command(("file", "formula"), (*POINTS, *CONSTANTS, FREE, *OBJECTIVE, *INFERENCE, *OUTPUTS)),
+    "groups": Command(("file", "names"), (*POINTS, *OUTPUTS)),
+    "check": Command(("file",), (*POINTS, *OUTPUTS)),
     "wilson": Command(
         ("file",),
         (
@@ -167,11 +174,11 @@ COMMANDS = {
             SEED,
             SAMPLES,
             *WORKERS,
-            OUT,
+            *OUTPUTS,
         ),
     ),
-    "compare": Command(("file", "names"), (*POINTS, *CONSTANTS, BY, LEVEL, SEED, SAMPLES, *WORKERS, OUT)),
-    "discover": Command(("file", "target", "names"), (*SEARCH, *POINTS, BY, LEVEL, SEED, *WORKERS, OUT)),
-    "correlations": Command(("name",), (POINTS[0], OUT)),
-    "predict": Command(("model", "file"), (*POINTS, CONSTANTS[0], LEVEL, OUT)),
+    "compare": Command(("file", "names"), (*POINTS, *CONSTANTS, BY, LEVEL, SEED, SAMPLES, *WORKERS, *OUTPUTS)),
+    "discover": Command(("file", "target", "names"), (*SEARCH, *POINTS, BY, LEVEL, SEED, *WORKERS, *OUTPUTS)),
+    "correlations": Command(("name",), (POINTS[0], *OUTPUTS)),
+    "predict": Command(("model", "file"), (*POINTS, CONSTANTS[0], LEVEL, *OUTPUTS)),
 }

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from workbench.base.errors import InputError
+from workbench.base.errors import InputError, NoResult
 from workbench.base.vocabulary import COMMANDS, Option
 from workbench.cli import console
 
@@ -70,7 +70,7 @@ def takes(options: Sequence[Option] | None = None) -> Callable[[Callable[..., An
                 result = function(**given)
             except InputError as error:
                 print(error, file=sys.stderr)
-                raise typer.Exit(2) from None
+                raise typer.Exit(1 if isinstance(error, NoResult) else 2) from None
             console.write(
                 to_json(result) if json else to_text(result, console.width(), console.has_colour(), verbose) + "\n"
             )

@@ -119,8 +119,22 @@ def bind_columns(table: Table, meanings: Mapping[str, Any], case: str | None, fi
     return given
 
 
+def _listed(where: str, text: str) -> list[str]:
+    """The items of `8; 10; 12 mm`, each with the last one's unit if it has none. Nothing, if it is no list."""
+    if re.match(r"\s*[-\d.]+(,[-\d.]+){2,}", text):
+        raise InputError(
+            f'{where}: the commas in "{text}" could part thousands or values. Write one number without them, or '
+            f'several as "{text.replace(",", "; ")}".'
+        )
+    number, items = r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?", [each.strip() for each in re.split(r";|, ", text)]
+    if len(items) < 2 or not all(re.match(number, each) for each in items):
+        return []
+    unit = re.sub(f"^{number}", "", items[-1])
+    return [each + unit if re.fullmatch(number, each) else each for each in items]
+
+
 def bind_value(name: str, value: Any, case: str | None) -> Given:
-    """A `--set` value: a number with its unit, a text, a range `0.05:0.95:19`, or in Python a sequence."""
+    """A `--set` value: a number with its unit, a text, a range `0.05:0.95:19`, a list `8; 10 mm`, or a sequence."""
     where = f"--set {name}"
     if not isinstance(value, str):
         try:
@@ -132,7 +146,9 @@ def bind_value(name: str, value: Any, case: str | None) -> Given:
             return join(parts)
     quantity = REGISTRY.get(name)
     if quantity and quantity.kind == "label":
-        return Given(Labels.of([value.strip()]))
+        return Given(Labels.of([each.strip() for each in (value.split(";") if name == "fluid" else [value])]))
+    if items := _listed(where, value):
+        return join([bind_value(name, each, case) for each in items])
     sweep = re.fullmatch(r"([^:]+):([^:]+)(?::\s*(\d{1,7})\s*(.*))?", value)
     try:
         ends = [parse_value(text) for text in ([sweep[1], sweep[2]] if sweep else [value])]

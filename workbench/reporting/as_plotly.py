@@ -77,7 +77,7 @@ def _trace(chart: Chart, mark: Mark) -> dict[str, Any]:
 
 def _axis(axis: Axis, limits: tuple[float, float]) -> dict[str, Any]:
     found: dict[str, Any] = {
-        "title": {"text": markup(axis.label), "standoff": 8},
+        "title": {"text": markup(axis.label), "standoff": 8, "font": {"size": 13}},
         "type": "log" if axis.log else "linear",
         "range": [float(np.log10(end) if axis.log else end) for end in limits],
         "exponentformat": "power",
@@ -97,6 +97,8 @@ def _axis(axis: Axis, limits: tuple[float, float]) -> dict[str, Any]:
         return found | {"showticklabels": False, "ticks": "", "showgrid": False}
     if axis.log and 8 * limits[0] < limits[1] < 1e9 * limits[0]:
         found["dtick"] = 1 if limits[1] >= 150 * limits[0] else "D2"
+    if (not axis.log or limits[1] < 150 * limits[0]) and 1e-3 < max(map(abs, limits)) < 1e6:
+        found["tickformat"] = "~g"
     return found | {"minorloglabels": "complete"}
 
 

@@ -6,6 +6,7 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 
 from workbench.base.errors import InputError
 from workbench.base.results import Result
@@ -13,6 +14,7 @@ from workbench.correlations.catalogue import called_by
 from workbench.fitting.law import Law
 from workbench.formulas import Node, render
 from workbench.formulas.printing import Notation
+from workbench.quantities import G_EARTH
 from workbench.reporting.document import Document, Findings
 from workbench.reporting.laws import fit_within, laws_of
 from workbench.reporting.pages import report_of
@@ -93,7 +95,8 @@ def _function(name: str, law: Law, bundle: Bundle) -> str:
     right = _Python(names, bundle)(law.equation.right)
     # A published correlation computes all its branches in every row, and some have no value there.
     lines += ['with np.errstate(all="ignore"):', f"    return {right}"] if law.correlation else [f"return {right}"]
-    arguments = ", ".join(["*", *(names[each] for each in law.data)]) if law.data else ""
+    defaults = {"g": f"={G_EARTH}"} if "g" in law.data and (law.data["g"] == G_EARTH).all() else {}
+    arguments = ", ".join(["*", *(names[each] + defaults.get(each, "") for each in law.data)]) if law.data else ""
     body = [_docstring("\n".join(words).strip(), "    "), *(f"    {line}" for line in lines)]
     return "\n".join([f"def {name}({arguments}):", *body])
 
@@ -106,7 +109,9 @@ def to_python(result: Result) -> str:
     functions = [_function(name, law, bundle) for name, law in zip(called.values(), laws.values(), strict=True)]
     document = report_of(fit_within(result))
     kept = [
-        block
+        replace(block, findings=[replace(each, details=()) for each in block.findings])
+        if isinstance(block, Findings)
+        else block
         for block in document.blocks
         if isinstance(block, Findings)
         or block.title.startswith(("Definitions", "Made by"))

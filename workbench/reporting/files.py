@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from workbench.base.errors import InputError, listing
+from workbench.base.errors import InputError, NoResult, listing
 from workbench.base.results import Result
 from workbench.base.vocabulary import COMMANDS
 
@@ -32,12 +32,12 @@ EACH_FIGURE = "{figure}"
 """In a picture's name, it asks for one file for each figure."""
 
 
-def _paths(paths: Paths) -> list[Path]:
+def as_paths(paths: Paths) -> list[Path]:
     return [Path(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths or [])]
 
 
 def _inputs(call: Mapping[str, Any]) -> list[str]:
-    named = [call.get(key) for key in ("file", "model", "names", "study")]
+    named = [call.get(key) for key in ("file", "model", "names", "study", "papers")]
     texts = [
         each
         for value in named
@@ -68,7 +68,7 @@ def _study(path: Path, command: str, call: Mapping[str, Any], heading: Mapping[s
 
 def check_destinations(paths: Paths, command: str, call: Mapping[str, Any]) -> None:
     """Before the work starts, so that none is wasted."""
-    for path in _paths(paths):
+    for path in as_paths(paths):
         check_destination(path, call)
         suffix, known = path.suffix.lower(), [*_WRITERS, *_PICTURES, _STUDY]
         if suffix not in known:
@@ -127,15 +127,16 @@ def _contents(result: Result, path: Path, others: list[Path]) -> Mapping[Path, s
             if result.ok
             else "".join(f"\n{each.message}" for each in result.findings if each.code == "not-converged")
         )
-        raise InputError(f"{path}: {error} Nothing was written.{why}") from None
+        raise (InputError if result.ok else NoResult)(f"{path}: {error} Nothing was written.{why}") from None
 
 
 def save(result: Result, *paths: Paths) -> list[Path]:
     """Write a result to each path, in the format that its extension names. Returns the files that were written."""
-    destinations = [path for each in paths for path in _paths(each)]
-    check_destinations(destinations, result.command, result.call)
+    destinations = [path for each in paths for path in as_paths(each)]
+    call = {**result.call, "study": result.study} if result.study else result.call
+    check_destinations(destinations, result.command, call)
     contents = {name: each for path in destinations for name, each in _contents(result, path, destinations).items()}
     for path in contents:
-        check_destination(path, result.call)
+        check_destination(path, call)
     write_all(contents)
     return list(contents)

@@ -73,7 +73,7 @@ def command_line(command: str, call: Mapping[str, Any]) -> str:
     for option in known.options:
         value = keywords.get(option.name, [])
         if isinstance(value, dict):
-            value = [f"{name}={','.join(map(str, _each(part)))}" for name, part in value.items()]
+            value = [f"{name}={'; '.join(map(str, _each(part)))}" for name, part in value.items()]
         words += [option.flag + ("" if each is True else f" {_quoted(each)}") for each in _each(value)]
     return " ".join(words)
 

@@ -24,7 +24,7 @@ def _ranking(result: Comparison) -> Chart:
     ]
     for place, (mad, gap) in enumerate(zip(mads, np.minimum(mads[0] + gaps, widest), strict=True)):
         marks += [Line(gap, np.array([place, place]))] if place else []
-        marks.append(Label(max(gap[1], min(mad, widest)), place, per_cent(mad) + " →" * (mad > widest), "right"))
+        marks.append(Label(max(gap[1], min(mad, widest)), place, per_cent(mad) + " →" * bool(mad > widest), "right"))
     marks.append(Line(np.repeat(mads[0], 2), np.array([-1, len(entries)]), "dot", guide=True))
     caption = (
         f"The thin bars are {level_of(result.level)} intervals of the gap to the best: "

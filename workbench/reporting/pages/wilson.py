@@ -4,7 +4,8 @@ import numpy as np
 
 from workbench.base.errors import counted, listing
 from workbench.reporting.digits import BLANK, per_cent, short, value_of
-from workbench.reporting.document import Block, Document, Facts, Grid, Text
+from workbench.reporting.document import Block, Document, Facts, Formula, Grid, Text
+from workbench.reporting.laws import laws_of
 from workbench.reporting.pages import common
 from workbench.reporting.pages.fit import intervals_in_words
 from workbench.rig.wilson import Wilson
@@ -72,6 +73,15 @@ def _facts(result: Wilson) -> Facts:
     return Facts(facts)
 
 
+def _equations(result: Wilson) -> list[Block]:
+    """Each side's formula with its numbers, for a report."""
+    return [
+        Formula(law.equation, {name: value_of(result.constants[name]) for name in law.constants}, detail=True)
+        for law in laws_of(result).values()
+        if not law.correlation
+    ]
+
+
 def page(result: Wilson) -> Document:
     title, closing = (
         f"Wilson plot of {common.origin(result.about)}",
@@ -96,6 +106,7 @@ def page(result: Wilson) -> Document:
     }
     blocks: list[Block] = [
         Facts(opening),
+        *_equations(result),
         common.constants_grid(shown, result.intervals.level),
         _facts(result),
         common.findings(result),

@@ -14,10 +14,11 @@ async function draw(place, chart) {
   const side = Math.min(width - 70, 460);
   const height = chart.height ?? (chart.square ? side : Math.min(0.75 * width, 360));
   const below = chart.layout.xaxis.title.text ? 58 : 8;
-  const beside = chart.square ? (width - side - 70) / 2 : 0;
-  const margin = { l: 62 + beside, r: 8 + beside, t: 10, b: below };
+  const margin = { l: narrow ? 50 : 62, r: 8, t: 10, b: below };
+  const beside = chart.square ? Math.max(0, 1 - side / (width - 70)) / 2 : 0;
   const layout = {
     ...chart.layout,
+    xaxis: { ...chart.layout.xaxis, domain: [beside, 1 - beside] },
     width,
     height: height + below + 10,
     margin,
@@ -27,8 +28,8 @@ async function draw(place, chart) {
     dragmode: narrow ? false : "zoom",
     showlegend: chart.data.some((trace) => trace.showlegend),
     legend: {
-      orientation: "h", xref: "container", x: 0, yanchor: "top", y: -below / height, maxheight: 4000,
-      itemsizing: "constant", tracegroupgap: 0, traceorder: "normal", font: { size: narrow ? 10 : 11.5 },
+      orientation: "h", x: 0, yanchor: "top", y: -below / height, maxheight: 4000,
+      tracegroupgap: 0, traceorder: "normal", font: { size: narrow ? 10 : 11.5 },
     },
   };
   const config = {

@@ -1,0 +1,72 @@
+import shutil
+
+import pytest
+
+import workbench as wb
+
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program:
+        pytest.skip("no Chromium is on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program, args=_QUIET)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Opens a result's report. At the end, no page may have complained or asked for anything but itself."""
+    trouble, pages = [], []
+
+    def opened(result, width=900):
+        address = wb.save(result, tmp_path / "report.html")[0].as_uri()
+        page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
+        pages.append(page)
+        page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
+        page.on("pageerror", trouble.append)
+        page.on("request", lambda request: request.url != address and trouble.append(request.url))
+        page.goto(address)
+        page.wait_for_selector("body[data-ready]", timeout=120_000)
+        return page
+
+    yield opened
+    for page in pages:
+        page.close()
+    assert trouble == []
+
+
+def test_hovering_shows_the_row_source_and_fluid_and_the_legend_hides_a_source(opened, results):
+    page = opened(results["fit"])
+    assert page.locator(".equation").inner_html() == (
+        "<i>Nu</i> = 0.805 <i>Ra</i><sup>0.25</sup> <i>Ja</i><sub>v</sub><sup>−0.030</sup>"
+    )
+    # The sources are drawn in the order of their names.
+    point = page.locator("#parity .point").first
+    point.scroll_into_view_if_needed()
+    point.hover(force=True)
+    words = page.locator("#parity .hovertext").text_content()
+    assert all(each in words for each in ("row ", "Bogomolov", "water"))
+    assert page.locator("#residuals-Ra .scatterlayer .point").count() == 126
+    page.locator("#parity .legend .traces", has_text="Bogomolov").locator(".legendtoggle").click()
+    for key in ("parity", "residuals-Ra"):
+        page.wait_for_selector(f"#{key} .scatterlayer .point >> nth=124", state="detached")
+        assert page.locator(f"#{key} .scatterlayer .point").count() == 124
+
+
+def test_names_stay_text_and_the_page_fits_a_phone(opened, hostile, hostile_names):
+    page = opened(hostile, width=360)
+    assert page.evaluate("window.hacked") is None
+    assert set(page.locator("#parity .legendtext").all_text_contents()) >= set(hostile_names)
+    assert set(page.locator("td").all_text_contents()) >= set(hostile_names)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+@pytest.mark.parametrize("command", ["compare", "wilson", "check", "predict"])
+def test_every_figure_is_drawn(opened, results, command):
+    page = opened(results[command])
+    assert page.locator(".chart .cartesianlayer").count() == page.locator("figure").count() > 0
