@@ -89,3 +89,12 @@ def test_a_blend_with_a_glide_is_pointed_out(fluid, T):
     found = wb.groups(names="h_fg", case="tube-outside", set={"fluid": fluid, "T_sat": T}).findings
     said = [each.message.partition(" K.")[0] for each in found if each.code == "temperature-glide"]
     assert said == [f"{fluid} condenses over about {glide:.0f}"] * (glide > 0.5)
+
+
+def test_a_dropout_among_averaged_readings_is_found():
+    T = 20 + np.random.default_rng(0).normal(0, 0.02, 4000)
+    log = {"run": np.repeat([1, 2, 3, 4], 1000), "T_bulk [C]": T}
+    assert not wb.check(log, average="run").findings
+    T[2500] = -999
+    assert finding(wb.check(log, average="run"), "implausible-value").rows == (2002,)
+    assert not wb.check(log, average="run", where="T_bulk > 0 degC").findings

@@ -192,13 +192,28 @@ def test_a_missing_file_gets_the_nearest_name(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "title", ["Test rig, tube 19 mm", "Test rig,water at 20 °C,,", "Test rig, D = 19 mm,,", "Rig 2, pressures in bar"]
+    "title",
+    [
+        "Test rig, tube 19 mm",
+        "Test rig,water at 20 °C,,",
+        "Test rig, D = 19 mm,,",
+        "Rig 2, pressures in bar",
+        "Rig, steam, copper, tube 19 mm",
+        "Condenser, all temperatures in °C,,",
+    ],
 )
 def test_a_title_with_a_comma_lends_no_unit_to_the_columns(read, contents, title):
     table = read(f"{title}\nrun,Re,Pr,Nu\n1,10000,5,62\n2,20000,5,109\n")
     assert contents(table) == {"run": [1, 2], "Re": [10000, 20000], "Pr": [5, 5], "Nu": [62, 109]}
 
 
-def test_a_group_label_beside_a_first_one_still_lends_its_unit(read, contents):
-    table = read("Run,Temperature [°C],\nno,inlet,outlet\n1,20,30\n2,21,32\n")
+@pytest.mark.parametrize("labels", ["Run,Temperature [°C],", "Run,Temperature [°C]", "Run,water temperature (°C),"])
+def test_a_group_label_beside_a_first_one_still_lends_its_unit(read, contents, labels):
+    table = read(f"{labels}\nno,inlet,outlet\n1,20,30\n2,21,32\n")
     assert contents(table) == {"no": [1, 2], "inlet [°C]": [20, 21], "outlet [°C]": [30, 32]}
+
+
+@pytest.mark.parametrize("header", ["Re x 10^-3", "Re × 10^-3", "Re x10^3", "Re * 10^-3"])
+def test_a_factor_in_a_name_is_not_applied(read, header):
+    column = read(f"{header},Nu\n10,62\n20,109\n").columns[0]
+    assert column.unit is None and column.name != "Re"

@@ -213,6 +213,25 @@ def _swapped(points: Points) -> Instances:
             )
 
 
+def _unsteady(points: Points) -> Instances:
+    """A logger's -999 among many readings moves their mean to a value that looks sound."""
+    for name, given in points.given.items():
+        values = _given(points, name)
+        if values is None or given.scatter is None or np.isfinite(given.scatter).sum() < 3:
+            continue
+        relative = given.scatter / np.abs(values)
+        rows = np.flatnonzero(
+            (relative > max(0.01, 10 * np.nanmedian(relative))) & (given.scatter > 10 * np.nanmedian(given.scatter))
+        )
+        if len(rows):
+            size = f"{given.scatter[rows[0]]:.3g} {REGISTRY[name].unit}".removesuffix(" -")
+            yield (
+                f"{_at(points, rows)}: the readings of {name} scatter by {size}, over ten times as much as in most "
+                f"points. Look for a dropout or an unsteady run; --where leaves readings out before they are averaged.",
+                points.rows[rows],
+            )
+
+
 def _prandtl(points: Points) -> Instances:
     """Its usual symbol is nearly that of the reduced pressure."""
     stated = _given(points, "Pr")
@@ -276,7 +295,7 @@ def _pressure_findings(points: Points) -> list[Finding]:
 
 def point_findings(points: Points) -> list[Finding]:
     with np.errstate(all="ignore"):
-        implausible = [*_out_of_range(points), *_swapped(points), *_prandtl(points)]
+        implausible = [*_out_of_range(points), *_swapped(points), *_unsteady(points), *_prandtl(points)]
         return [
             *_pressure_findings(points),
             *grouped("flux-mismatch", "Each column is used as it stands: check which is right.", _flux(points)),

@@ -175,6 +175,8 @@ def _suffix(header: str) -> tuple[str, str] | None:
 
 def _is_suffix(name: str, how: str, rest: str) -> bool:
     loose = how in ("", "_")
+    if re.search(r"\s[xX]$|[×*·]$", name) or re.match(r"[xX×*·] ?10", rest):
+        return False  # `Re x 10^-3` may hold thousands or thousandths, so it stays a name, with its numbers as written.
     if rest in _ONLY_AFTER:
         # `D_m` is a mean diameter, `T_C` a cold one and `t_min` the least.
         if loose and (rest == "in" or (len(name) < 3 and rest not in ("K", "bar"))):

@@ -247,13 +247,17 @@ def _is_group_row(row: Row, names: list[str]) -> bool:
 
 
 def _is_title(row: Row, names: list[str]) -> bool:
-    """A sentence that its commas have split: it stops short of the table's width, or states a value such as 19 mm."""
+    """A sentence that its commas have split: it stops short of the table, runs on, or states a value such as 19 mm."""
     places = filled(row)
-    unbroken = places == list(range(len(places))) and len(places) < len(names)
+    unbroken = places == list(range(len(places)))
     stems = [split_header(name, names)[0] for name in names]
     labelled = [split_header(as_text(row[place])) for place in places]
     has_value = any(unit and re.search(r"(?<![^\s=:])[-+−]?\d[\d.,]*$", stem) for stem, unit in labelled)
-    return unbroken and len(set(stems)) == len(stems) and (len(row) < len(names) or has_value)
+    runs_on = any(stem[:1].islower() and " " in stem for stem, _ in labelled[1:]) and labelled[0][0][:1].isupper()
+    # A unit in brackets was put there for the columns.
+    bracketed = any(unit and as_text(cell).endswith(("]", ")")) for cell, (_, unit) in zip(row, labelled, strict=False))
+    is_prose = has_value or (not bracketed and (len(row) < len(names) or runs_on))
+    return unbroken and len(set(stems)) == len(stems) and is_prose
 
 
 def _spread(row: Row, width: int) -> list[str]:
