@@ -2,7 +2,7 @@
 
 from workbench.base.results import Result
 from workbench.reporting.document import Block, Code, Facts, Findings, Formula, Grid, Lines, Text
-from workbench.reporting.latex import equation, escaped
+from workbench.reporting.latex import equation, escaped, paragraph
 from workbench.reporting.pages import report_of
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
@@ -43,9 +43,9 @@ def _listed(environment: str, items: list[str]) -> list[str]:
 
 def _body(block: Block) -> list[str]:
     if isinstance(block, Text):
-        return [escaped(block.text)]
+        return [paragraph(block.text)]
     if isinstance(block, Code):
-        lines = [escaped(line).replace("''", '"').replace("--", "-{}-") for line in block.text.splitlines()]
+        lines = [escaped(line).replace("''", '"') for line in block.text.splitlines()]
         return [r"\begin{flushleft}\ttfamily\small", *(line + r"\par" for line in lines), r"\end{flushleft}"]
     if isinstance(block, Formula):
         text = equation(block.equation, block.digits)

@@ -8,7 +8,7 @@ from workbench.formulas import render
 from workbench.reporting import latex
 from workbench.reporting.document import Block, Code, Document, Facts, Findings, Formula, Grid, Lines, Picture, Text
 from workbench.reporting.pages import report_of
-from workbench.reporting.typeset import printable
+from workbench.reporting.typeset import converted, printable
 
 
 def escaped(text: str) -> str:
@@ -32,7 +32,9 @@ def _more(shown: int, total: int) -> list[str]:
 
 def _body(block: Block) -> list[str]:
     if isinstance(block, Text):
-        return [escaped(block.text)]
+        return [
+            converted(escaped(block.text), lambda piece, _: piece, lambda kind, inner, _: f"<{kind}>{inner}</{kind}>")
+        ]
     if isinstance(block, Code):
         return [_fenced(block.text)]
     if isinstance(block, Formula):

@@ -23,7 +23,7 @@ from workbench.reporting.frames import tables
 from workbench.reporting.laws import fit_within, laws_of
 from workbench.reporting.pages import report_of
 from workbench.reporting.pages.common import header
-from workbench.reporting.typeset import printable
+from workbench.reporting.typeset import plain, printable
 
 _MOST_ROWS = 1_048_575
 _ROW = "\0"
@@ -108,7 +108,7 @@ def _summary(book: _Book, result: Result) -> None:
     for block in document.blocks:
         lines: list[Sequence[str]] = []
         if isinstance(block, Text | Code):
-            lines = [[line] for line in block.text.splitlines()]
+            lines = [[plain(line)] for line in block.text.splitlines()]
         elif isinstance(block, Formula):
             lines = [[f"{render(block.equation.left)} = {render(block.equation.right, block.digits)}"]]
         elif isinstance(block, Facts | Lines):

@@ -39,8 +39,8 @@ _IN_TEXT = {each: "\\" + each for each in "#$%&_{}"} | {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
-    "–": "--",
-    "—": "---",
+    "–": r"\textendash{}",
+    "—": r"\textemdash{}",
     "’": "'",
     "‘": "`",
     "“": "``",
@@ -71,7 +71,13 @@ def _character(each: str) -> str:
 def escaped(text: str) -> str:
     """A character that plain LaTeX has no glyph for is written as its code point."""
     spelt = "".join(map(_character, unicodedata.normalize("NFC", printable(text))))
-    return re.sub(r"(?<=\d) (?=\\%)", r"\\,", spelt)
+    return re.sub(r"(?<=\d) (?=\\%)", r"\\,", re.sub(r"-(?=-)", "-{}", spelt))
+
+
+def paragraph(text: str) -> str:
+    """With the symbols of `typeset`."""
+    commands = {"i": "textit", "sub": "textsubscript", "sup": "textsuperscript"}
+    return converted(text, lambda piece, _: escaped(piece), lambda kind, inner, _: f"\\{commands[kind]}{{{inner}}}")
 
 
 def _symbol(name: str) -> str:

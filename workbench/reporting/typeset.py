@@ -52,6 +52,13 @@ def converted(text: str, literal: Callable[[str, bool], str], wrap: Callable[[st
     return "".join(before for _, before in open_marks) + done
 
 
+def plain(text: str) -> str:
+    """For a format that has no markup."""
+    return converted(
+        text, lambda piece, _: piece, lambda kind, inner, _: {"sub": "_", "sup": "^"}.get(kind, "") + inner
+    )
+
+
 def symbol(name: str) -> str:
     """`rho_l` as ρ with its subscript. A name made of words stays words."""
     base, *rest = name.split("_")
@@ -111,6 +118,11 @@ def expression(text: str) -> str:
         return typeset(parse_expression(text))
     except InputError:
         return text
+
+
+def equation(text: str) -> str:
+    """A formula with its two sides; anything else is left as it is."""
+    return " = ".join(expression(side.strip()) for side in text.split("="))
 
 
 def with_unit(label: str, its_unit: str) -> str:

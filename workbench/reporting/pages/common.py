@@ -135,6 +135,8 @@ def _meaning(definition: Definition) -> str:
         )
     if definition.kind in ("property", "computed"):
         return definition.text
+    if (definition.kind, definition.text) == ("set", "computed"):
+        return "solved for"
     return f"{'set to' if definition.kind == 'set' else '='} {definition.text}"
 
 

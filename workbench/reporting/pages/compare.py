@@ -106,7 +106,7 @@ def methods(result: Comparison) -> str:
     )
     sentences = [
         f"The models were ranked on the same {counted(result.rows.used, 'point')}, by the "
-        f"mean absolute value (MAD) of (predicted - measured) / measured in {result.measured}.",
+        f"mean absolute value (MAD) of (predicted − measured) / measured in {result.measured}.",
         *common.data_in_words(result.about, result.rows),
         "Points outside a correlation's stated range count like the others.",
     ]

@@ -11,6 +11,7 @@ from workbench.formulas import evaluate
 from workbench.reporting.digits import per_cent, short, usable_digits, value_of
 from workbench.reporting.document import Block, Code, Document, Facts, Formula, Grid, Text
 from workbench.reporting.pages import common
+from workbench.reporting.typeset import equation, figures, symbol, unit
 
 _ESTIMATORS = {
     "least-squares": "least squares",
@@ -142,9 +143,9 @@ def page(fit: Fit) -> Document:
 
 def methods(fit: Fit) -> str:
     errors, sources = fit.errors, fit.intervals.sources
-    free = [name for name, each in fit.constants.items() if not each.fixed]
-    held = [f"{name} = {value_of(each)}" for name, each in fit.constants.items() if each.fixed]
-    form = f"the correlation of {find(fit.form.correlation).source}" if fit.form.correlation else fit.formula
+    free = [symbol(name) for name, each in fit.constants.items() if not each.fixed]
+    held = [f"{symbol(name)} = {figures(value_of(each))}" for name, each in fit.constants.items() if each.fixed]
+    form = f"the correlation of {find(fit.form.correlation).source}" if fit.form.correlation else equation(fit.formula)
     points = counted(fit.rows.used, "point") + (f" from {counted(sources, 'source')}" if sources else "")
     sentences = [
         f"{listing(free)} in {form} {'was' if len(free) == 1 else 'were'} fitted to {points} by {method_of(fit)}"
@@ -159,12 +160,18 @@ def methods(fit: Fit) -> str:
             f"The {common.level_of(fit.intervals.level)} intervals are by {intervals_in_words(fit.intervals)}."
         )
     sentences.append(
-        f"Deviations are (predicted - measured) / measured. Their mean absolute value (MAD) is "
+        f"Deviations are (predicted − measured) / measured. Their mean absolute value (MAD) is "
         f"{per_cent(errors.fit.mad)} and their mean {per_cent(errors.fit.bias, True)}, "
         f"with {per_cent(errors.fit.within_30)} of the points within ±30 %."
     )
     if crossed := errors.cross_validated:
         sentences.append(f"In {crossed.scheme} cross-validation the MAD is {per_cent(crossed.mad)}.")
     if fit.ranges:
-        sentences.append(f"The data cover {common.spans(fit.ranges, fit.about)}.")
+        spans = [
+            common.with_unit(
+                f"{symbol(name)} from {figures(short(low, 3))} to {figures(short(high, 3))}", unit(fit.about.unit(name))
+            )
+            for name, (low, high) in fit.ranges.items()
+        ]
+        sentences.append(f"The data cover {listing(spans, most=30)}.")
     return " ".join(sentences)

@@ -8,6 +8,7 @@ from workbench.reporting.document import Block, Document, Facts, Formula, Grid, 
 from workbench.reporting.laws import laws_of
 from workbench.reporting.pages import common
 from workbench.reporting.pages.fit import intervals_in_words
+from workbench.reporting.typeset import equation, symbol
 from workbench.rig.wilson import Wilson
 
 _RUN_COLUMNS = ("Q", "balance", "LMTD", "UA", "Re_tube", "Re_shell", "h_tube", "h_shell")
@@ -147,9 +148,11 @@ def page(result: Wilson) -> Document:
 
 
 def methods(result: Wilson) -> str:
-    sides = " and ".join(f"{text} for the {side} side" for side, text in result.formulas.items())
+    sides = " and ".join(
+        f"{equation(text) if '=' in text else text} for the {side} side" for side, text in result.formulas.items()
+    )
     held = [
-        f"{name} = {value_of(each)}"
+        f"{symbol(name)} = {value_of(each)}"
         for name, each in result.constants.items()
         if each.fixed and not name.startswith(("slope", "intercept"))
     ]
