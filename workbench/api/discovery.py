@@ -54,7 +54,7 @@ def discover(
         Constraints.of(fix, None, bound),
         tuple(choice("forms", each, FAMILIES) for each in name_list("forms", forms)) or FAMILIES,
         choice("groups", groups, GROUPINGS),
-        whole_number("max-constants", max_constants, 1, 20),
+        whole_number("max-constants", max_constants, 2, 20),
         whole_number("resamples", resamples, 0, 10_000),
         not no_nested,
         seconds,

@@ -124,7 +124,12 @@ SEARCH = (
     Option("require", "list", "NAME,...", "Groups that every form must hold."),
     Option("fix", "pairs", "GROUP=VALUE", "Hold a group's exponent: Ra=1/4."),
     Option("bound", "pairs", "GROUP=LOW:HIGH", "Keep a group's exponent between two ends: Pr=0.3:0.4."),
-    Option("forms", "list", "NAME,...", "power, offset, correction, blend, drift or regimes. Default: all."),
+    Option(
+        "forms",
+        "list",
+        "NAME,...",
+        "Besides power laws: offset, correction, blend, drift or regimes; or power alone. Default: all.",
+    ),
     Option(
         "groups",
         "text",

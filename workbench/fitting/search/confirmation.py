@@ -1,6 +1,6 @@
 """A form goes through the fitting engine just as `workbench fit` would send it, with no starting values."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -48,7 +48,7 @@ class Engine:
         self.call = call
         self.pool, self.sample, self.rules, self.settings = pool, sample, rules, settings
         self.objective, self.compared = Objective(by=by or "none"), pool.complete_rows()
-        self.language = Language(pool.target, pool.scale, pool.groups, self._is_taken)
+        self.language = Language(pool.target, pool.scale, pool.groups, self._is_taken, rules.is_fixed)
         self._points: dict[bytes, Points] = {}
 
     def _is_taken(self, name: str) -> bool:
@@ -61,50 +61,56 @@ class Engine:
             self._points[rows.tobytes()] = self.pool.points.without(self.pool.gaps(groups))
         return self._points[rows.tobytes()], self.compared[rows]
 
-    def fitted(self, shape: Shape, written: Written, size: int, warm: bool) -> Confirmed | None:
-        """None unless the fit converges, determines every constant, keeps to the limits and predicts every row."""
-        points, compared = self._rows(shape)
-        constraints = Constraints(start=written.start if warm else {})
-        found = fit(points, read_form(written.formula, points, constraints), constraints, self.objective, self.settings)
-        if not found.converged or "cross_validated" not in found.points.columns:
-            return None
-        if not np.isfinite([each.value for each in found.constants.values()]).all():
+    def _fit(self, shape: Shape, written: Written, warm: bool, settings: Settings) -> Fit | None:
+        """None unless it converges, determines every constant and keeps to the limits."""
+        points, constraints = self._rows(shape)[0], Constraints(start=written.start if warm else {})
+        found = fit(points, read_form(written.formula, points, constraints), constraints, self.objective, settings)
+        if not found.converged or not np.isfinite([each.value for each in found.constants.values()]).all():
             return None
         for name in written.of_group.keys() & found.constants.keys():
             low, high = self.rules.limits.get(written.of_group[name], (-np.inf, np.inf))
             if not low <= found.constants[name].value <= high:
                 return None
+        return replace(found, call={**self.call, "formula": written.formula})
+
+    def fitted(self, shape: Shape, written: Written, screened: Score, warm: bool) -> Confirmed | None:
+        """With its score. None if the fit fails, or some row cannot be predicted from the others."""
+        if not (found := self._fit(shape, written, warm, self.settings)):
+            return None
+        points, compared = self._rows(shape)
         if len(found.points) < len(points):
             # The engine has left out rows of its own accord, as for a blank uncertainty.
             compared = compared[np.isin(points.rows, found.points.rows)]
         ratio = (found.points["cross_validated"] / found.points["measured"])[compared]
         if len(ratio) != len(self.sample) or not np.isfinite(ratio).all():
             return None
-        found = replace(found, call={**self.call, "formula": written.formula})
         deviations = 100 * np.abs(ratio - 1)
-        return Confirmed(shape, written, found, deviations, selection.score(size, deviations, self.sample.clusters))
+        return Confirmed(
+            shape, written, found, deviations, selection.rescored(screened, deviations, self.sample.clusters)
+        )
 
-    def cold(self, warm: Confirmed) -> Confirmed | None:
-        """The same fit from no starting values, if that finds the same minimum."""
-        if warm.fit.inference.problem.is_direct:
-            return warm
-        found = self.fitted(warm.shape, warm.written, warm.score.size, warm=False)
-        rows = len(warm.fit.points)
+    def cold(self, shape: Shape, written: Written, screened: Score, warm: Fit) -> Confirmed | None:
+        """The fit from no starting values, if that finds as low a minimum as the warm one."""
+        found, rows = self.fitted(shape, written, screened, warm=False), len(warm.points)
         # A kink leaves many minima, closer together than the share of one row.
-        allowed = warm.fit.residual_sum_of_squares * (1 + 1 / rows) + 1e-16 * rows
+        allowed = warm.residual_sum_of_squares * (1 + 1 / rows) + 1e-16 * rows
         return found if found and found.fit.residual_sum_of_squares <= allowed else None
 
-    def first_of(self, shape: Shape, ways: Iterable[Written], size: int) -> Confirmed | None:
-        fallback = None
+    def first_of(self, shape: Shape, ways: Sequence[Written], screened: Score) -> Confirmed | None:
+        """The first spelling that needs no starting values; failing that, the plainest with them."""
+        if shape.kind == "power":
+            return self.fitted(shape, ways[0], screened, warm=False)
+        solved = []
         for written in ways:
-            if warm := self.fitted(shape, written, size, warm=True):
-                if found := self.cold(warm):
+            if warm := self._fit(shape, written, True, replace(self.settings, intervals="none", validate="none")):
+                if found := self.cold(shape, written, screened, warm):
                     return found
-                fallback = fallback or warm.from_its_start()
-        return fallback
+                solved.append(written)
+        fallback = self.fitted(shape, solved[0], screened, warm=True) if solved else None
+        return fallback and fallback.from_its_start()
 
     def confirm(self, found: Found) -> Confirmed | None:
         with np.errstate(all="ignore"):
             trial = descend(found.shape, self.sample, self.rules, found.theta)
             ways = list(spellings(trial, self.language)) if trial else []
-        return self.first_of(found.shape, ways, found.score.size)
+        return self.first_of(found.shape, ways, found.score) if ways else None

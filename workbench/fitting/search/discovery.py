@@ -29,8 +29,6 @@ from workbench.formulas import names, parse_expression
 from workbench.quantities import Points, describe
 
 _LEAST_ROWS = 6
-_WORTH_SHOWING = 0.1
-"""Standard errors that a form beyond the recommended one must gain."""
 
 
 @dataclass(frozen=True)
@@ -103,12 +101,13 @@ def _shortlist(forms: Sequence[Found]) -> list[Found]:
     """The likely winner, the front, the plain power law, and the simplest of each family that does as well."""
     scores = [each.score for each in forms]
     winner, limit = forms[selection.recommended(scores)], selection.threshold(scores)
-    found, lowest = [winner], winner.score.error
-    for each in (forms[place] for place in selection.front(scores)):
-        # Forms that only fit noise are the slowest to fit, and say nothing.
-        if each.score < winner.score or each.score.error < lowest - _WORTH_SHOWING * each.score.stderr:
-            found.append(each)
-            lowest = min(lowest, each.score.error)
+    # What would win, if chance were no concern.
+    lucky = forms[selection.recommended([each._replace(beyond_chance=True) for each in scores])]
+    # Other forms that follow noise say nothing, and the nonlinear ones are slow to fit.
+    forms = [each for each in forms if each.score.beyond_chance or each.shape.kind == "power"]
+    front = [forms[place] for place in selection.front([each.score for each in forms])]
+    found = [winner, *(each for each in front if each.score.beyond_chance or each.score.size <= winner.score.size + 2)]
+    found += [forms[selection.best([each.score for each in forms])], lucky]
     if powers := [each for each in forms if each.shape.family == "power"]:
         found.append(powers[selection.recommended([each.score for each in powers])])
     rivals: dict[str, Found] = {}
@@ -147,9 +146,12 @@ def _candidates(forms: Sequence[Confirmed], pool: Pool) -> list[Candidate]:
             each.written.formula,
             each.shape.family,
             tuple(pool.groups[group].name for group in sorted(each.shape.groups)),
-            *each.score,
+            each.score.size,
+            each.score.error,
+            each.score.stderr,
             place in front,
             each.score.error <= limit,
+            each.score.beyond_chance,
             each.fit.constants,
             each.fit.errors if place == chosen else Errors(each.fit.errors.fit, each.fit.errors.cross_validated),
             each.written.regimes,
@@ -258,5 +260,5 @@ def discover(
         model=chosen.fit.model,
         fit=chosen.fit,
     )
-    own = [*findings.of_search(result), *findings.richer_form(chosen, forms, sample.clusters)]
+    own = [*findings.of_search(result), *findings.of_rivals(chosen, forms, sample.clusters)]
     return replace(result, findings=tuple(merged([*own, *chosen.fit.findings])))

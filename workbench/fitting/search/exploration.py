@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.fitting.search import selection
+from workbench.fitting.search.chance import Scatter, beyond_chance
 from workbench.fitting.search.screening import Trial, descend, start_of
 from workbench.fitting.search.seeds import Seed, Seeds, gains, possible_drifts
 from workbench.fitting.search.selection import Score
@@ -20,6 +21,7 @@ _FOLLOWED = 2
 _VALIDATED = 4
 """Shapes of one kind and size that are cross-validated."""
 _ROUNDS = 3
+_ROWS_A_CONSTANT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,23 +158,27 @@ class _Walk:
         for shape, trial in self.trials.items():
             if (size := self.rules.size(shape)) <= self.rules.most_constants:
                 alike[shape.family, shape.kind, size].append(trial)
-        forms: dict[tuple[str, int], Found] = {}
+        best: dict[tuple[str, int], tuple[Trial, Score]] = {}
+        clusters = self.sample.clusters
         for (family, _, size), trials in alike.items():
-            if family not in (*self.rules.families, "constant"):
-                continue
             for trial in sorted(trials, key=lambda each: round(np.log(each.cost), 6))[:_VALIDATED]:
                 if (held_out := trial.held_out(self.rules)) is None:
                     continue
-                score = selection.score(size, selection.sizes_of(held_out), self.sample.clusters)
-                if (family, size) not in forms or score.error < forms[family, size].score.error - selection.ROUNDING:
-                    forms[family, size] = Found(trial.shape, trial.theta, score)
-        return list(forms.values())
+                score = Score(size, np.nan, np.nan, is_plain=family in ("constant", "power"))
+                score = selection.rescored(score, selection.sizes_of(held_out), clusters)
+                if (family, size) not in best or score.error < best[family, size][1].error - selection.ROUNDING:
+                    best[family, size] = trial, score
+        scatters = [Scatter.of(score.size, trial.linearised()[0], clusters) for trial, score in best.values()]
+        verdicts = beyond_chance(scatters, clusters, len(self.sample.logs))
+        return [
+            Found(trial.shape, trial.theta, score._replace(beyond_chance=verdict))
+            for (trial, score), verdict in zip(best.values(), verdicts, strict=True)
+        ]
 
 
 def explore(sample: Sample, rules: Rules, deadline: float = np.inf) -> Outcome:
     """Power laws are always searched; the other families until `time.time()` passes the deadline."""
-    # With fewer than four rows to a constant, the best of many forms fits noise.
-    most = min(rules.most_constants, max(len(sample) // 4, len(rules.required) + 1, 2))
+    most = min(rules.most_constants, max(len(sample) // _ROWS_A_CONSTANT, len(rules.required) + 1, 3))
     rules = replace(rules, most_constants=most)
     walk, seeds, complete = _Walk(sample, rules), Seeds(sample, rules), True
     families = (
@@ -192,6 +198,12 @@ def explore(sample: Sample, rules: Rules, deadline: float = np.inf) -> Outcome:
                 size = rules.size(shape)
                 walk.plain[size] = min(trial.cost, walk.plain.get(size, np.inf))
         for family, seeds_of in families:
-            if family in rules.families and most > 2 and (complete := time.time() < deadline) and seeds.active:
+            if (
+                family in rules.families
+                and most > 2
+                and len(sample.logs)
+                and (complete := time.time() < deadline)
+                and seeds.active
+            ):
                 walk.follow(seeds_of())
         return Outcome(walk.best_forms(), len(walk.trials), complete)

@@ -13,9 +13,17 @@ _STABLE = 50.0
 _OPTIMISTIC = 1.15
 
 
-def richer_form(chosen: Confirmed, forms: Sequence[Confirmed], clusters: Index) -> Iterator[Finding]:
-    """Offsets between sources widen the standard error, but cancel in the difference between two forms."""
-    for other in sorted(forms, key=lambda each: each.score):
+def of_rivals(chosen: Confirmed, forms: Sequence[Confirmed], clusters: Index) -> Iterator[Finding]:
+    lucky = forms[selection.recommended([each.score._replace(beyond_chance=True) for each in forms])]
+    if lucky.score.error < chosen.score.error:
+        yield Finding(
+            "may-be-chance",
+            f"{lucky.written.formula} scores {lucky.score.error:.3g} % against {chosen.score.error:.3g} %, but among "
+            "so many forms, on so few rows or sources, chance alone gives such a gain. If theory speaks for a group, "
+            "--require it.",
+        )
+    # Offsets between sources widen the standard error, but cancel in the difference between two forms.
+    for other in sorted((each for each in forms if each.score.beyond_chance), key=lambda each: each.score):
         gain = chosen.deviations - other.deviations
         stderr = selection.standard_error(gain, clusters)
         if gain.mean() > max(3 * stderr, 0.05 * chosen.score.error, selection.ROUNDING):

@@ -27,6 +27,10 @@ _LEAST_SHARE = 0.9
 _FEW_NOT_POSITIVE = 0.02
 _FEW_NEGATIVE = 5
 _FEW_TEXTS = 5
+_DIMENSIONAL = re.compile(
+    r"(?i)temperature|pressure|stress|velocity|speed|flux|flow_rate|diameter|length|density|viscosity|conductivity"
+)
+_DIMENSIONLESS = re.compile(r"(?i)ratio|reduced|relative|number|coefficient|factor|_over_|_to_|_per_|less|nondim")
 _COUNTER = re.compile(r"(?i)(row|run|test|point|series|index|id|no|nr|number|readings)(_?(id|no|nr|number))?|Unnamed.*")
 
 
@@ -333,5 +337,7 @@ def _title(points: Points, name: str) -> str | None:
 def _is_reading(points: Points, name: str) -> bool:
     """Whether a column has a dimension, by its unit or by a header such as "Bulk velocity"."""
     given = points.given.get(name)
+    if given and not given.unit and _DIMENSIONAL.search(name) and not _DIMENSIONLESS.search(name):
+        return True
     spelt_out = given is not None and given.column != name and name in REGISTRY
     return any(dimensions.dimension_of(points.unit(name) or (REGISTRY[name].unit if spelt_out else "")))

@@ -25,6 +25,8 @@ class Candidate:
     on_front: bool
     """Whether it is better than every form with as many constants or fewer."""
     within_one_stderr: bool
+    beyond_chance: bool
+    """Whether it gains more on the simpler forms than a search this wide finds in noise. If not, it cannot win."""
     constants: Mapping[str, Constant]
     errors: Errors
     regimes: Regimes | None
@@ -89,7 +91,7 @@ class Discovery(Result):
     candidates: tuple[Candidate, ...]
     """The recommended one, then the others by their score."""
     threshold: float
-    """The best score plus its standard error."""
+    """The best score among the forms that are beyond chance, plus its standard error."""
     rounded: Rounded | None
     nested: Deviations | None
     """The error of the whole search, on rows that took no part in choosing the form."""

@@ -12,7 +12,7 @@ from workbench.fitting.search.writing import plain_number
 _TIERS = (
     (1 / 5, 1 / 4, 1 / 3, 0.4, 1 / 2, 2 / 3, 3 / 4, 0.8, 1, 2, 3, 4),
     (0.1, 1 / 8, 1 / 7, 1 / 6, 0.3, 0.6, 0.7, 0.9, 1.2, 5 / 4, 4 / 3, 1.5, 7 / 4, 2.5, 5, 6, 8, 10),
-    tuple(round(0.05 * each, 2) for each in range(1, 40)),
+    tuple(round(0.05 * each, 2) for each in range(1, 20)),
 )
 _HARMLESS = 0.01
 """The share by which the error may grow in any case."""
@@ -42,7 +42,11 @@ def rounded(engine: Engine, chosen: Confirmed, deadline: float) -> tuple[Confirm
             if not (complete := time.time() < deadline):
                 break
             written = current.written.with_numbers({name: plain_number(value)}, current.fit.model.constants)
-            if not (found := engine.fitted(chosen.shape, written, current.score.size - 1, warm=True)):
+            if not (
+                found := engine.fitted(
+                    chosen.shape, written, current.score._replace(size=current.score.size - 1), warm=True
+                )
+            ):
                 continue
             paired = selection.standard_error(found.deviations - chosen.deviations, engine.sample.clusters)
             allowed = max(min(paired, chosen.score.stderr), _HARMLESS * chosen.score.error, selection.ROUNDING)
@@ -51,4 +55,5 @@ def rounded(engine: Engine, chosen: Confirmed, deadline: float) -> tuple[Confirm
                 break
     if not numbers:
         return None, {}, complete
-    return engine.cold(current) or current.from_its_start(), numbers, complete
+    cold = engine.cold(current.shape, current.written, current.score, current.fit)
+    return cold or current.from_its_start(), numbers, complete

@@ -86,7 +86,7 @@ class Seeds:
         offers = [(group,) for group in self.every] + [(a, b) for a in self.every for b in self.every if a <= b]
         columns = np.array([logs[list(offer)].prod(axis=0) for offer in offers])
         chosen = sorted(self.rules.required)
-        present, most = self._design(chosen), min(_MOST_ACTIVE, max(count // 8, 1))
+        present, most = self._design(chosen), min(_MOST_ACTIVE, max(count // 6, 2))
         for _ in range(min(2 * _MOST_ACTIVE, count // 4)):
             r = y - regression(present, y) @ present
             gain = gains(present, r, columns) / [len(offer) for offer in offers]

@@ -18,6 +18,10 @@ class Score(NamedTuple):
     size: int
     error: float
     stderr: float
+    is_plain: bool = True
+    """A product of powers, which is simpler than another form with as many constants."""
+    beyond_chance: bool = True
+    """Without this, a form neither counts as the best nor is recommended."""
 
 
 def sizes_of(log_residuals: Array) -> Array:
@@ -37,12 +41,16 @@ def standard_error(values: Array, clusters: Index) -> float:
     return widening * float(np.sqrt(max(of_rows, sums @ sums * count / max(count - 1, 1))) / len(off))
 
 
-def score(size: int, deviations: Array, clusters: Index) -> Score:
-    return Score(size, float(deviations.mean()), standard_error(deviations, clusters))
+def rescored(score: Score, deviations: Array, clusters: Index) -> Score:
+    return score._replace(error=float(deviations.mean()), stderr=standard_error(deviations, clusters))
+
+
+def _eligible(scores: Sequence[Score]) -> list[int]:
+    return [place for place, each in enumerate(scores) if each.beyond_chance] or list(range(len(scores)))
 
 
 def best(scores: Sequence[Score]) -> int:
-    return min(range(len(scores)), key=lambda place: (round(scores[place].error / ROUNDING), scores[place].size))
+    return min(_eligible(scores), key=lambda place: (round(scores[place].error / ROUNDING), scores[place].size))
 
 
 def threshold(scores: Sequence[Score]) -> float:
@@ -52,8 +60,8 @@ def threshold(scores: Sequence[Score]) -> float:
 
 def recommended(scores: Sequence[Score]) -> int:
     limit = threshold(scores)
-    within = [place for place, each in enumerate(scores) if each.error <= limit]
-    return min(within, key=lambda place: (scores[place].size, round(scores[place].error / ROUNDING)))
+    within = {place: scores[place] for place in _eligible(scores) if scores[place].error <= limit}
+    return min(within, key=lambda at: (within[at].size, not within[at].is_plain, round(within[at].error / ROUNDING)))
 
 
 def front(scores: Sequence[Score]) -> list[int]:

@@ -31,6 +31,7 @@ class Language:
     """What every right side is multiplied by: a base, or what makes the target dimensionless."""
     groups: Sequence[Group]
     is_taken: Callable[[str], bool]
+    is_fixed: Callable[[Term], bool]
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,8 @@ class _Writer:
 
     def exponent(self, term: Term, suffix: str) -> str:
         if not self.free[term]:
+            if not self.language.is_fixed(term):
+                self.held[f"the exponent of {self.language.groups[term.group].name} at its bound"] = self.values[term]
             return f"({plain_number(self.values[term])})"
         name = f"n_{self.language.groups[term.group].name}{suffix}"
         name = self.constant(name, self.values[term], not self.sample.signed[term.group] and not self.drifts_of(term))

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 
 from workbench.base.errors import counted
@@ -11,7 +13,8 @@ from workbench.reporting.pages.discover import FAMILIES
 def _front(result: Discovery) -> Chart:
     candidates, chosen = result.candidates, result.recommended
     sizes, scores, stderrs = np.array([(each.size, each.score, each.score_stderr) for each in candidates]).T
-    across = np.array([sizes.min() - 0.6, sizes.max() + 0.6])
+    # Wide enough for the ticks to fall on whole numbers.
+    across = np.array([sizes.min() - 0.6, max(sizes.max(), 6) + 0.6])
     front = [place for place in np.argsort(sizes) if candidates[place].on_front]
     marks: list[Mark] = [
         Line(sizes[front], scores[front], style=-1),
@@ -20,13 +23,15 @@ def _front(result: Discovery) -> Chart:
     if result.best_published:
         level = np.repeat(result.best_published.errors.mad, 2)
         marks.append(Line(across, level, "dot", name=f"{result.best_published.name} (published)", style=-1))
-    for style, family in enumerate(FAMILIES, -1):
-        if own := [place for place, each in enumerate(candidates) if each.family == family]:
+    for (style, family), is_real in product(enumerate(FAMILIES, -1), (True, False)):
+        if own := [at for at, each in enumerate(candidates) if (each.family, each.beyond_chance) == (family, is_real)]:
             hover = [[candidates[place].formula, f"MAD {per_cent(scores[place])}"] for place in own]
             ends = scores[own] - stderrs[own], scores[own] + stderrs[own]
-            marks.append(Dots(sizes[own], scores[own], hover, y_ends=ends, name=family, style=style))
+            marks.append(Dots(sizes[own], scores[own], hover, None, ends, not is_real, name=family, style=style))
     marks.append(Label(chosen.size, chosen.score + chosen.score_stderr, "recommended", "above"))
     caption = "The bars are one standard error. The simplest form below the dashed line is recommended."
+    if not all(each.beyond_chance for each in candidates):
+        caption += " Hollow marks gain no more on the simpler forms than chance would, and do not count."
     if result.nested:
         caption += f" On rows that it has not seen, the whole search misses by {per_cent(result.nested.mad)}."
     return Chart(

@@ -96,8 +96,10 @@ def _rounded(result: Discovery) -> list[Block]:
 def _verdict(result: Discovery, each: Candidate) -> str:
     if each is result.recommended:
         return "recommended"
-    if each.score == min(other.score for other in result.candidates):
-        return "lowest error"
+    if not each.beyond_chance:
+        return "no gain beyond chance"
+    if each.score == min(other.score for other in result.candidates if other.beyond_chance):
+        return "best"
     remarks = ["within one standard error"] * each.within_one_stderr + ["behind the front"] * (not each.on_front)
     return ", ".join(remarks)
 
