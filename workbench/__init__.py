@@ -14,28 +14,18 @@ from workbench.base.version import __version__
 
 if TYPE_CHECKING:
     from workbench.api import *  # noqa: F403
+    from workbench.api.discovery import Discovery as Discovery
+    from workbench.api.discovery import discover as discover
+    from workbench.api.studies import reproduce as reproduce
+    from workbench.api.studies import run as run
 
 # The rest is imported at first use, so that `workbench --help` does not wait for NumPy.
-_LAZY = [
-    "Discovery",
-    "Finding",
-    "Fit",
-    "Points",
-    "Result",
-    "catalogue",
-    "check",
-    "compare",
-    "correlation",
-    "discover",
-    "fit",
-    "groups",
-    "load",
-    "predict",
-    "reproduce",
-    "run",
-    "save",
-    "wilson",
-]
+_LAZY = {
+    **dict.fromkeys(("Finding", "Fit", "Points", "Result", "catalogue", "check", "compare", "correlation"), "api"),
+    **dict.fromkeys(("fit", "groups", "load", "predict", "save", "wilson"), "api"),
+    **dict.fromkeys(("Discovery", "discover"), "api.discovery"),
+    **dict.fromkeys(("reproduce", "run"), "api.studies"),
+}
 __all__ = ["InputError", "__version__"]
 __all__ += _LAZY
 
@@ -43,7 +33,7 @@ __all__ += _LAZY
 def __getattr__(name: str) -> Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'workbench' has no attribute {name!r}")
-    return getattr(importlib.import_module("workbench.api"), name)
+    return getattr(importlib.import_module(f"workbench.{_LAZY[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -107,3 +107,11 @@ def test_any_text_gives_a_unit_or_our_own_error(text):
         unit = parse_unit(text)
         assert 0 < unit.factor < math.inf
         assert unit.si
+
+
+def test_the_units_that_need_no_pint_agree_with_it():
+    from workbench.tables import units
+
+    for name, (factor, offset, dimension) in units.EVERYDAY.items():
+        theirs = units._ask_pint(name)
+        assert [factor, offset, *dimension] == pytest.approx([*theirs[:2], *theirs[2]], rel=1e-14), name

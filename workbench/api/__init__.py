@@ -1,20 +1,19 @@
-"""The public functions. Each option of the command line is a keyword of the same name."""
+"""The public functions. Each option of the command line is a keyword of the same name.
+
+Those of `discovery` and `studies` are imported only when they are asked for.
+"""
 
 from workbench.api.commands import check, compare, fit, groups, predict, wilson
 from workbench.api.commands import correlations as catalogue
-from workbench.api.discovery import discover
-from workbench.api.studies import reproduce, run
 from workbench.base.results import Finding, Result
 from workbench.correlations import correlation
 from workbench.fitting.results import Fit
-from workbench.fitting.search.results import Discovery
 from workbench.quantities import Points, load
 from workbench.reporting import VIEWS, save
 
 Result.views.update(VIEWS)
 
 __all__ = [
-    "Discovery",
     "Finding",
     "Fit",
     "Points",
@@ -23,13 +22,10 @@ __all__ = [
     "check",
     "compare",
     "correlation",
-    "discover",
     "fit",
     "groups",
     "load",
     "predict",
-    "reproduce",
-    "run",
     "save",
     "wilson",
 ]

@@ -63,11 +63,11 @@ def command(function: Callable[P, R]) -> Callable[P, R]:
         for key in kwargs.keys() - set(COMMANDS[name].keys):
             raise InputError(f'{name} has no option "{key}".{did_you_mean(key, COMMANDS[name].keys)}')
         out = destinations(kwargs)
-        jobs: Any = kwargs.pop("jobs", None)
+        places: list[Any] = [kwargs.pop(key, None) for key in ("jobs", "scheduler")]
         bound = signature.bind(*args, **kwargs).arguments
         call = as_typed({key: value for key, value in bound.items() if key != "options"} | bound.get("options", {}))
         check_destinations(out, name, call)
-        with workers(jobs):
+        with workers(*places):
             result = replace(function(*args, **kwargs), call=call)
         return written(result, out)
 

@@ -1,17 +1,18 @@
 """One function for each command.
 
-`file` is whatever `load` takes, or its points. `options` are those of `load`, and `out` and `jobs`.
+`file` is whatever `load` takes, or its points. `options` are those of `load`, and `out`, `save_study`, `jobs` and `scheduler`.
 """
 
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from workbench import quantities
 from workbench.api.calling import command
 from workbench.base.errors import InputError, choice
 from workbench.base.options import Names, Pairs, name_list
+from workbench.base.results import Result
 from workbench.correlations import Correlation, find, is_name, listing
 from workbench.correlations.listing import Catalogue
 from workbench.fitting import comparison, prediction, published
@@ -23,12 +24,14 @@ from workbench.fitting.inference import Settings
 from workbench.fitting.prediction import Prediction
 from workbench.fitting.results import Fit
 from workbench.fitting.saved import read_saved
-from workbench.fitting.search.results import Discovery
 from workbench.quantities import CASES, Check, Groups, Points, load
 from workbench.quantities.loading import combined, normalised
 from workbench.rig.reduction import read_rig
 from workbench.rig.wilson import Wilson
 from workbench.rig.wilson import wilson as wilson_plot
+
+if TYPE_CHECKING:
+    from workbench.fitting.search.results import Discovery
 
 
 def _points_for(entry: Correlation, file: Any, options: dict[str, Any]) -> Points:
@@ -97,7 +100,7 @@ def check(file: Any, **options: Any) -> Check:
 
 @command
 def predict(
-    model: Fit | Discovery | str | os.PathLike[str],
+    model: "Fit | Discovery | str | os.PathLike[str]",
     file: Any = None,
     *,
     fix: Pairs = None,
@@ -110,7 +113,7 @@ def predict(
         return prediction.predict_published(entry, _points_for(entry, file, options), Constraints.of(fix).fix)
     if fix:
         raise InputError("--fix is for a published correlation: a saved fit's constants go with its intervals.")
-    saved = model.model if isinstance(model, Fit | Discovery) else read_saved(model)
+    saved = model.model if isinstance(model, Result) else read_saved(model)
     level = Settings.of(None, level or saved.level, None, 0, 2000).level
     if not isinstance(file, Points):
         # The case and the definitions must be there before --where is read.
@@ -137,7 +140,7 @@ def compare(
 ) -> Comparison:
     """Rank models on the points: the case's correlations, or those named; and fits, their files or formulas."""
     competitors = list(names) if isinstance(names, list | tuple) else [] if names is None else [names]
-    competitors = [each.fit if isinstance(each, Discovery) else each for each in competitors]
+    competitors = [getattr(each, "fit", each) for each in competitors]
     named = [find(str(each)) for each in competitors if is_name(each) and not os.path.isfile(str(each))]
     points = _points_for(named[0], file, options) if named else load(file, **options)
     settings = Settings.of(None, level, None, seed, samples)

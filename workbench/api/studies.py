@@ -1,5 +1,6 @@
 """Studies, run through the same functions as a command line."""
 
+import importlib
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,6 +21,8 @@ def _execute(step: Step) -> Result:
     """It writes nothing: what to do with `out` is for the caller."""
     keywords = dict(step.keywords)
     destinations(keywords)
+    if step.command == "discover":
+        importlib.import_module("workbench.api.discovery")
     result: Result = FUNCTIONS[step.command](**keywords)
     return result
 

@@ -62,7 +62,10 @@ UNCERTAINTY = Option("uncertainty", "pairs", "NAME=SIZE", 'A standard uncertaint
 LEVEL = Option("level", "number", "0.95", "The confidence level.")
 SEED = Option("seed", "number", "N", "The seed of everything random. Default: 0.")
 SAMPLES = Option("samples", "number", "N", "The count of bootstrap or Monte Carlo samples. Default: 2000.")
-WORKERS = (Option("jobs", "number", "N", "Processes for resampling; -1 is one for each core."),)
+WORKERS = (
+    Option("jobs", "number", "N", "Processes for resampling; -1 is one for each core."),
+    Option("scheduler", "text", "ADDRESS", "Resample on the Dask cluster there. It needs the dask extra."),
+)
 OBJECTIVE = (
     RESIDUAL,
     Option("estimator", "text", "NAME", "least-squares (default), huber, cauchy, bisquare, mad, odr or mixed."),

@@ -1,5 +1,6 @@
 """The `workbench` command. Each module here parses one command, calls the function of that name, and prints."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -51,5 +52,7 @@ def _workbench(
 
 
 def main() -> None:
+    # Imports make many objects and no garbage. A command turns the collector on again when they are done.
+    gc.disable()
     with guarded():
         app(prog_name="workbench")

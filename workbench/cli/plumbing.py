@@ -1,6 +1,8 @@
 """Gives a command its options from the vocabulary, and turns its result or error into output and an exit status."""
 
 import functools
+import gc
+import importlib
 import inspect
 import os
 import sys
@@ -60,6 +62,10 @@ def takes(options: Sequence[Option] | None = None) -> Callable[[Callable[..., An
             from workbench.base.parallel import progress
             from workbench.reporting import to_json, to_text
 
+            importlib.import_module("workbench.api")
+            if not gc.isenabled():
+                gc.freeze()
+                gc.enable()
             given = {
                 name: _numeric(value) if name in numbers else value
                 for name, value in values.items()

@@ -13,7 +13,7 @@ from workbench.fitting import intervals
 from workbench.fitting.estimators import estimate
 from workbench.fitting.intervals import Spread
 from workbench.fitting.linear import Factorised, factorise
-from workbench.fitting.problem import Problem
+from workbench.fitting.problem import Problem, residual_of
 from workbench.fitting.refits import Refits, folds
 from workbench.fitting.solver import Solution, at_bound
 
@@ -88,6 +88,12 @@ class Inference:
     @cached_property
     def predicted(self) -> Array:
         return np.array(self.problem.predict(self.solution.theta))
+
+    @cached_property
+    def residuals(self) -> Array:
+        """Unweighted."""
+        with np.errstate(all="ignore"):
+            return np.asarray(residual_of(self.problem.residual, self.predicted, self.problem.y))
 
     @cached_property
     def at_bound(self) -> Mask:

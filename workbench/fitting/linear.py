@@ -65,7 +65,7 @@ class Factorised:
         correction = np.linalg.inv(np.linalg.cholesky(basis @ basis.T))
         return np.asarray(correction @ basis)
 
-    @property
+    @cached_property
     def leverage(self) -> Array:
         return np.asarray(np.einsum("in,in->n", self.basis, self.basis))
 

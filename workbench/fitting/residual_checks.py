@@ -35,7 +35,7 @@ def _source_offsets(inference: Inference, state: Factorised, sources: tuple[str,
     if problem.sources is None or count < 2 or len(problem) - count - len(state.kept) < 1:
         return []
     spread = problem.spread + np.zeros(len(problem))
-    r, weights = problem.residuals(inference.solution.theta), spread**-2
+    r, weights = inference.residuals, spread**-2
     means = np.bincount(problem.sources, r * weights) / np.bincount(problem.sources, weights)
     within = float((r - means[problem.sources]) ** 2 @ weights)
     dof = len(problem) - count
@@ -69,10 +69,7 @@ def influential(inference: Inference, state: Factorised, rows: Index, advice: st
     if dof < 1 or not count:
         return []
     if inference.problem.estimator in LOSSES:
-        z = (
-            np.abs(inference.problem.residuals(inference.solution.theta) / inference.problem.spread)
-            / inference.solution.scale
-        )
+        z = np.abs(inference.residuals / inference.problem.spread) / inference.solution.scale
         far = z > 1.5 * student(dof, 1 - (1 - _OUTLIER_LEVEL) / len(rows))
         message = (
             f"The robust loss all but set aside {row_ranges(rows[far], 6)}, at up to {z.max():.3g} times the usual "
@@ -102,16 +99,12 @@ def influential(inference: Inference, state: Factorised, rows: Index, advice: st
     return [Finding("influential-rows", f"Row {rows[worst]} {what}.{others} {remedy}", tuple(listed.tolist()))]
 
 
-def _trend(inference: Inference, state: Factorised, values: Array, curved: bool) -> tuple[float, float]:
-    """The share of the scatter that one more term would explain, and its t statistic: by source, given enough."""
+def _trend(inference: Inference, state: Factorised, z: Array, root: Array, level: Array) -> tuple[float, float]:
+    """The share of the scatter that the weighted term `z` would explain, and its t statistic: by source, given enough.
+
+    `root` is that of the weights, and `level` the part of a constant term that the form lacks.
+    """
     problem = inference.problem
-    x = np.log(values) if values.min() > 0 and problem.residual == "log" else values
-    x = (x - x.mean()) / (x.std() or 1)
-    x = x * x if curved else x
-    weights = problem.weights if inference.solution.weights is None else inference.solution.weights
-    root = np.ones(len(x)) if weights is None else np.sqrt(weights)
-    level = root - (state.basis @ root) @ state.basis
-    z = x * root
     z = z - (state.basis @ z) @ state.basis
     if level @ level > 1e-9 * (root @ root):
         z = z - level * (z @ level) / (level @ level)
@@ -119,7 +112,7 @@ def _trend(inference: Inference, state: Factorised, values: Array, curved: bool)
     if size < 1e-9 * (root @ root):
         return 0.0, 0.0
     slope = float(z @ state.r) / size
-    share, dof = slope**2 * size / state.cost, len(x) - len(state.kept) - 1
+    share, dof = slope**2 * size / state.cost, len(z) - len(state.kept) - 1
     t = np.sqrt(share * dof / max(1 - share, 1e-300))
     if problem.sources is not None and problem.source_count >= FEW_SOURCES and share >= _TREND_SHARE:
         pulls, sizes = np.bincount(problem.sources, z * (state.r - slope * z)), np.bincount(problem.sources, z * z)
@@ -130,12 +123,18 @@ def _trend(inference: Inference, state: Factorised, values: Array, curved: bool)
 def _trends(inference: Inference, state: Factorised, others: Mapping[str, Array]) -> list[Finding]:
     problem = inference.problem
     dof = problem.source_count - 1 if problem.source_count >= FEW_SOURCES else len(problem) - len(state.kept) - 1
-    tests = [(name, values, curved) for name, values in problem.data.items() for curved in (False, True)]
-    tests += [(name, values, False) for name, values in others.items()]
-    tests = [test for test in tests if test[1].min() < test[1].max()]
+    tests = [(name, values) for name, values in {**problem.data, **others}.items() if values.min() < values.max()]
     if dof < 2 or not tests:
         return []
-    results = [(*_trend(inference, state, values, curved), name, curved) for name, values, curved in tests]
+    weights = problem.weights if inference.solution.weights is None else inference.solution.weights
+    root = np.ones(len(problem)) if weights is None else np.sqrt(weights)
+    level = root - (state.basis @ root) @ state.basis
+    results = []
+    for name, values in tests:
+        x = np.log(values) if values.min() > 0 and problem.residual == "log" else values
+        x = (x - x.mean()) / (x.std() or 1)
+        for curved in (False, True) if name in problem.data else (False,):
+            results.append((*_trend(inference, state, (x * x if curved else x) * root, root, level), name, curved))
     results = [each for each in results if each[0] > 0]
     critical = student(dof, 1 - (1 - _TREND_LEVEL) / max(len(results), 1))
     found = sorted((each for each in results if each[0] >= _TREND_SHARE and abs(each[1]) > critical), reverse=True)
@@ -213,7 +212,7 @@ def residual_findings(
         return []
     size = np.abs(problem.y).max() if problem.residual == "absolute" else 1
     # Residuals this small are the rounding of exact data, and have patterns of their own.
-    if np.abs(problem.residuals(inference.solution.theta)).max() < 2e-5 * size:
+    if np.abs(inference.residuals).max() < 2e-5 * size:
         return []
     return [
         *_source_offsets(inference, state, sources),

@@ -55,7 +55,7 @@ class SavedFit:
 def new_rig_scatter(inference: Inference) -> tuple[float, float, float, float]:
     """The residuals' standard deviation at a new rig, its degrees of freedom, and its parts between and within rigs."""
     problem = inference.problem
-    r, rows, count = problem.residuals(inference.solution.theta), len(problem), len(problem.constants)
+    r, rows, count = inference.residuals, len(problem), len(problem.constants)
     if problem.estimator in LOSSES and inference.solution.scale > 0:
         # What a robust loss set aside as a misprint should not set the width either.
         limit = 4 * inference.solution.scale * problem.spread

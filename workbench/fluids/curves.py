@@ -128,4 +128,4 @@ class Lookup:
         if not _signed(name):
             np.exp(values, out=values)
         gaps = np.flatnonzero(np.isnan(values) & self._inside)
-        return self._call(name, gaps[np.isin(piece[gaps], curve["exact"])], values)
+        return self._call(name, gaps[np.isin(piece[gaps], curve["exact"])] if len(gaps) else gaps, values)

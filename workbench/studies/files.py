@@ -94,6 +94,9 @@ def read_step(path: Path, table: Mapping[str, Any], where: str) -> Step:
     command = keywords.pop("command", "fit")
     if not isinstance(command, str) or command not in COMMANDS:
         raise InputError(f'{where}: command = "{command}" is not one of {listing(COMMANDS, "or")}.')
+    if "scheduler" in keywords:
+        # A file from someone else must not decide where the data go, or whose code comes back.
+        raise InputError(f"{where}: a study cannot name a scheduler. Pass --scheduler when you run it.")
     known = COMMANDS[command]
     kinds = {name: "text" if name in _REQUIRED else "list" for name in known.arguments}
     kinds |= {option.name: option.kind for option in known.options}

@@ -29,6 +29,21 @@ _COHERENT = {
     "watt": (1, 2, -3, 0, 0, 0),
     "volt": (1, 2, -3, 0, -1, 0),
 }
+# Nor do their multiples and the commonest others: importing pint takes longer than a whole fit.
+_PREFIXES = {"mega": 1e6, "kilo": 1e3, "centi": 1e-2, "milli": 1e-3, "micro": 1e-6}
+EVERYDAY = {
+    prefix + name: (factor, 0.0, dimension)
+    for prefix, factor in {"": 1.0, **_PREFIXES}.items()
+    for name, dimension in _COHERENT.items()
+    if not (prefix and name == "kilogram")
+} | {
+    "degree_Celsius": (1.0, 273.15, _COHERENT["kelvin"]),
+    "bar": (1e5, 0.0, _COHERENT["pascal"]),
+    "gram": (1e-3, 0.0, _COHERENT["kilogram"]),
+    "minute": (60.0, 0.0, _COHERENT["second"]),
+    "hour": (3600.0, 0.0, _COHERENT["second"]),
+    "liter": (1e-3, 0.0, (0, 3, 0, 0, 0, 0)),
+}
 _NAMED = (
     *("N", "Pa", "J", "W", "V", "V/A", "Pa s", "Pa/m", "N/m", "J/kg", "J/K", "J/(kg K)", "J/(m3 K)", "J/mol"),
     *("J/(mol K)", "W/m", "W/m2", "W/m3", "W/K", "W/(m K)", "W/(m2 K)", "K/W", "m K/W", "m2 K/W"),
@@ -123,8 +138,8 @@ def _unknown(text: str) -> InputError:
 @functools.lru_cache(maxsize=4096)
 def _symbol(name: str) -> Any:
     """The factor, offset and dimension of one symbol, or None if it is no unit."""
-    if name in _COHERENT:
-        return 1.0, 0.0, _COHERENT[name]
+    if name in EVERYDAY:
+        return EVERYDAY[name]
     return remembered(("unit", name), ("pint",), lambda: _ask_pint(name))
 
 
