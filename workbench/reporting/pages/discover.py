@@ -15,6 +15,7 @@ FAMILIES = {
     "drift": "a product of powers with a drifting exponent",
     "regimes": "two regimes with a break",
 }
+_TO_QUOTE = "the whole search's error, unless the form's own is larger: the choice among many forms flatters that one"
 
 
 def _headline(result: Discovery) -> str:
@@ -69,7 +70,7 @@ def _facts(result: Discovery) -> Facts:
         ("method", method_of(fit)),
         ("intervals", f"{intervals_in_words(fit.intervals)}; they take the form as given" if fit.constants else ""),
         ("search", searched),
-        ("to quote", "the whole search's error: the winner's own is flattered by the choice" if result.nested else ""),
+        ("to quote", _TO_QUOTE if result.nested else ""),
     ]
     if published := result.best_published:
         beyond = published.rows_out_of_range
