@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from helpers import codes, finding
 
@@ -13,7 +14,8 @@ def test_ayad_screened_gives_nusselts_form_with_no_jakob_number(screened, search
     found = search(screened, "Nu")
     assert {"Ja", "Ja_v"} <= {each.name for each in found.groups}
     assert (found.recommended.formula, found.rounded.formula) == ("Nu = C * Ra^n_Ra", "Nu = C * Ra^0.25")
-    assert found.rounded.constants["C"].low < 0.728 < found.rounded.constants["C"].high
+    geometric_mean = np.exp(np.mean(np.log(screened["Nu"] / screened["Ra"] ** 0.25)))
+    assert found.rounded.constants["C"].value == pytest.approx(geometric_mean)
     assert finding(found, "target-in-disguise").names == ("Re", "Re_film")
     best = wb.compare(screened).ranking[0]
     assert (found.best_published.name, found.best_published.errors.mad) == (best.name, best.errors.mad)
