@@ -47,6 +47,7 @@ def test_the_simplest_form_within_one_standard_error_is_recommended():
     assert (selection.recommended(scores), selection.front(scores)) == (2, [0, 1, 2, 4])
     assert selection.recommended([*scores, Score(6, 5, 1, beyond_chance=False)]) == 2
     assert selection.recommended([Score(3, 10, 1, is_plain=False), Score(3, 10.5, 1)]) == 1
+    assert selection.recommended([Score(3, 10, 1, groups=2), Score(3, 10.5, 1, groups=1, is_plain=False)]) == 1
 
 
 def test_the_standard_error_is_that_of_statsmodels_for_clusters():

@@ -18,7 +18,7 @@ def test_ayad_screened_gives_nusselts_form_with_no_jakob_number(screened, search
     assert found.rounded.constants["C"].value == pytest.approx(geometric_mean)
     assert finding(found, "target-in-disguise").names == ("Re", "Re_film")
     best = wb.compare(screened).ranking[0]
-    assert (found.best_published.name, found.best_published.errors.mad) == (best.name, best.errors.mad)
+    assert (found.best_published.name, found.best_published.errors.mad) == (best.name, pytest.approx(best.errors.mad))
     assert {"published-as-good", "shared-variable"} <= codes(found)
 
 

@@ -169,12 +169,15 @@ def _best_published(pool: Pool, by: str | None, settings: Settings) -> Published
         return None
     try:
         used = pool.points.without(pool.gaps(pool.groups))
-        ranking = compare(used, [], Constraints(), by or "none", replace(settings, samples=20)).ranking
+        # With the rows numbered by their place, the comparison's own can be found among them.
+        used = replace(used, rows=np.arange(len(used)))
+        found = compare(used, [], Constraints(), by or "none", replace(settings, samples=20))
     except InputError:
         pool.notes.append("No published correlation can be computed on these rows; workbench compare says why.")
         return None
-    best = ranking[0]
-    return Published(best.name, best.status, best.errors, best.rows_out_of_range, len(ranking))
+    best, measured = found.ranking[0], used.numbers(pool.target)[found.points.rows]
+    errors = deviations(found.points[best.name] / found.points["measured"] * measured, measured)
+    return Published(best.name, best.status, errors, best.rows_out_of_range, len(found.ranking))
 
 
 def _stability(shapes: Sequence[Shape], chosen: Shape, pool: Pool, resampled: str) -> Stability | None:

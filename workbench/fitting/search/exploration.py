@@ -164,7 +164,7 @@ class _Walk:
             for trial in sorted(trials, key=lambda each: round(np.log(each.cost), 6))[:_VALIDATED]:
                 if (held_out := trial.held_out(self.rules)) is None:
                     continue
-                score = Score(size, np.nan, np.nan, is_plain=family in ("constant", "power"))
+                score = Score(size, np.nan, np.nan, len(trial.shape.groups), family in ("constant", "power"))
                 score = selection.rescored(score, selection.sizes_of(held_out), clusters)
                 if (family, size) not in best or score.error < best[family, size][1].error - selection.ROUNDING:
                     best[family, size] = trial, score

@@ -123,7 +123,8 @@ def _unasked(pool: Pool, by: str | None, of_case: bool) -> list[str]:
     points = pool.points
     if of_case:
         offered = [name for name, each in REGISTRY.items() if each.kind == "group" and name not in COEFFICIENTS]
-        offered = [name for name in (*offered, "p_r") if name in points]
+        # In most cases Re_film is another name for a group that is better known, and of two twins the first is kept.
+        offered = [name for name in (*sorted(offered, key=lambda name: name == "Re_film"), "p_r") if name in points]
     else:
         offered = _columns(points, pool.target, by)
     found, usable = [], pool.rows_with([])

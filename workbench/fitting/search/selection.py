@@ -18,10 +18,15 @@ class Score(NamedTuple):
     size: int
     error: float
     stderr: float
+    groups: int = 0
     is_plain: bool = True
-    """A product of powers, which is simpler than another form with as many constants."""
+    """Of forms with as many constants, that with fewer groups is simpler, and after that a product of powers."""
     beyond_chance: bool = True
     """Without this, a form neither counts as the best nor is recommended."""
+
+    @property
+    def complexity(self) -> tuple[int, int, bool]:
+        return self.size, self.groups, not self.is_plain
 
 
 def sizes_of(log_residuals: Array) -> Array:
@@ -61,7 +66,7 @@ def threshold(scores: Sequence[Score]) -> float:
 def recommended(scores: Sequence[Score]) -> int:
     limit = threshold(scores)
     within = {place: scores[place] for place in _eligible(scores) if scores[place].error <= limit}
-    return min(within, key=lambda at: (within[at].size, not within[at].is_plain, round(within[at].error / ROUNDING)))
+    return min(within, key=lambda at: (within[at].complexity, round(within[at].error / ROUNDING)))
 
 
 def front(scores: Sequence[Score]) -> list[int]:

@@ -44,14 +44,16 @@ def _errors(result: Discovery) -> Grid:
     if crossed := errors.cross_validated:
         lines.append((f"cross-validated ({crossed.scheme})", crossed))
     if result.nested:
-        some = "" if result.nested.rows == errors.fit.rows else f", {result.nested.rows:,} rows"
-        lines.append((f"whole search ({result.nested.scheme}{some})", result.nested))
+        lines.append((f"whole search ({result.nested.scheme})", result.nested))
     if errors.at_given_q:
         lines.append(("of h, solved at the given q", errors.at_given_q))
     if result.best_published:
         lines.append((f"best published: {result.best_published.name}", result.best_published.errors))
-    rows = [[label, *common.error_cells(each)] for label, each in lines]
-    return Grid(["deviations", *common.ERROR_HEADERS], rows, "lrrrrr")
+    rows = [[label, *common.error_cells(each), f"{each.rows:,}"] for label, each in lines]
+    # The count of rows is news only where it differs.
+    width = 6 + (len({each.rows for _, each in lines}) > 1)
+    headers = ["deviations", *common.ERROR_HEADERS, "rows"]
+    return Grid(headers[:width], [row[:width] for row in rows], "lrrrrrr"[:width])
 
 
 def _facts(result: Discovery) -> Facts:
