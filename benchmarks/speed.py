@@ -55,8 +55,7 @@ def whole_commands(folder: Path, repeats: int) -> None:
     for rows in (1000, 1_000_000):
         path = tables.outside(folder / f"{rows}.csv", rows)
         ours, theirs = [*COMMAND, "fit", path, FORMULA, "--case", "tube-outside"], [sys.executable, peer.__file__, path]
-        (_, peak, text), expected = run(*ours, "--json"), json.loads(run(*theirs)[2])
-        found = json.loads(text)
+        found, expected, peak = json.loads(run(*ours, "--json")[2]), json.loads(run(*theirs)[2]), run(*ours)[1]
         np.testing.assert_allclose(
             [*(each["value"] for each in found["constants"].values()), found["errors"]["cross_validated"]["mad"]],
             list(expected.values()),

@@ -1,6 +1,7 @@
 """One function for each command.
 
-`file` is whatever `load` takes, or its points. `options` are those of `load`, and `out`, `save_study`, `jobs` and `scheduler`.
+`file` is whatever `load` takes, or its points. `options` are those of `load`, and `out`,
+`save_study`, `jobs` and `scheduler`.
 """
 
 import os

@@ -97,8 +97,7 @@ class Problem:
     def source_count(self) -> int:
         return 0 if self.sources is None else int(self.sources.max()) + 1
 
-    @cached_property
-    def _folded(self) -> tuple[Node, dict[str, Any]]:
+    def _fold(self, whole: Node) -> tuple[Node, dict[str, Any]]:
         """The parts that hold no constant are computed once."""
         data = dict(self.data)
 
@@ -108,13 +107,32 @@ class Problem:
             data[f"#{len(data)}"] = evaluate(node, self.data)
             return Node("name", f"#{len(data) - 1}")
 
-        return rewrite(self.right, fold), data
+        return rewrite(whole, fold), data
 
-    def _values(self, theta: Array) -> dict[str, Any]:
-        return self._folded[1] | {name: theta[..., place, None] for place, name in enumerate(self.constants)}
+    @cached_property
+    def _folded(self) -> tuple[Node, dict[str, Any]]:
+        return self._fold(self.right)
+
+    @cached_property
+    def _folded_residual(self) -> tuple[Node, dict[str, Any]]:
+        """The log residual itself, in which a power of the data is only a product."""
+
+        def is_positive(node: Node) -> bool:
+            return not structure.depends(node, self.constants) and bool(np.all(evaluate(node, self.data) > 0))
+
+        node, data = self._fold(structure.logarithm(self.right, is_positive))
+        return Node("sum", children=(node, Node("name", "#y")), signs=(1, -1)), data | {"#y": np.log(self.y)}
+
+    @cached_property
+    def _has_plain_logarithm(self) -> bool:
+        return self.residual == "log" and bool((self.y > 0).all())
+
+    def _named(self, theta: Array) -> dict[str, Any]:
+        return {name: theta[..., place, None] for place, name in enumerate(self.constants)}
 
     def predict(self, theta: Array) -> Array:
-        return np.broadcast_to(evaluate(self._folded[0], self._values(theta)), (*theta.shape[:-1], len(self)))
+        right, data = self._folded
+        return np.broadcast_to(evaluate(right, data | self._named(theta)), (*theta.shape[:-1], len(self)))
 
     def predict_each(self, thetas: Array, which: Index) -> Array:
         """Each row with its own constants, `thetas[which]`."""
@@ -126,16 +144,22 @@ class Problem:
 
     def linearise(self, theta: Array, logged: Mask | None = None) -> tuple[Array, Array]:
         """The residuals, and a row of derivatives for each constant: by its logarithm, where `logged`."""
-        value, slopes = differentiate(self._folded[0], self._values(theta), self.constants)
-        value = np.broadcast_to(value, (*theta.shape[:-1], len(self)))
-        jacobian = np.empty((*theta.shape, len(self)))
+        node, data = self._folded_residual if self._has_plain_logarithm else self._folded
+        value, slopes = differentiate(node, data | self._named(theta), self.constants)
+        shape, jacobian = (*theta.shape[:-1], len(self)), np.empty((*theta.shape, len(self)))
+        value = value if np.shape(value) == shape else value + np.zeros(shape)
         with np.errstate(all="ignore"):
-            outer = 1 / value if self.residual == "log" else 1 / np.abs(self.y) if self.residual == "relative" else 1.0
+            if self._has_plain_logarithm:
+                r, outer = value, np.ones(1)
+            else:
+                r = residual_of(self.residual, value, self.y)
+                outer = (
+                    1 / value if self.residual == "log" else 1 / np.abs(self.y) if self.residual == "relative" else 1.0
+                )
             for place, name in enumerate(self.constants):
-                np.multiply(slopes.get(name, 0.0), outer, out=jacobian[..., place, :])
-                if logged is not None and logged[place]:
-                    jacobian[..., place, :] *= theta[..., place, None]
-        return residual_of(self.residual, value, self.y), jacobian
+                factor = outer * theta[..., place, None] if logged is not None and logged[place] else outer
+                np.multiply(slopes.get(name, 0.0), factor, out=jacobian[..., place, :])
+        return r, jacobian
 
     def cost(self, theta: Array) -> float:
         with np.errstate(all="ignore"):

@@ -14,11 +14,16 @@ from workbench.base.parallel import run_all
 from workbench.fitting.batch import CELLS, descend
 from workbench.fitting.estimators import LOSSES, estimate, robust_weights
 from workbench.fitting.linear import Factorised
-from workbench.fitting.problem import Problem, advance
+from workbench.fitting.problem import Problem, advance, distance
 from workbench.fitting.solver import Solution, at_bound
 
 _LOST = 1e-9
 _SAMPLES_A_TASK = 100
+_TRIED = 8
+_WORTH_TRYING = 3_000_000
+"""Units times rows."""
+_CLOSE_ENOUGH = 0.005
+"""Of a unit's own pull on the constants, and so about the most that a standard error can be off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,15 +124,40 @@ class Refits:
             guess[part] = self._iterate(counts_of(part), guess[part])
         return guess + lost
 
-    def _without(self, units: Index) -> Array:
+    def _guess_without(self, units: Index) -> tuple[Array, Array]:
         gram, pull = self._sums
-        guess, lost = self._one_step(np.eye(gram.shape[1]) - gram[units], pull.sum(axis=0) - pull[units])
+        return self._one_step(np.eye(gram.shape[1]) - gram[units], pull.sum(axis=0) - pull[units])
+
+    def _without(self, units: Index) -> Array:
+        guess, lost = self._guess_without(units)
         return self._completed(guess, lost, lambda part: 1.0 * (units[part, None] != np.arange(self.count)))
+
+    def _in_one_step(self) -> Array | None:
+        """Where a unit is a small part of a large table, one step from the whole fit is as good as a refit.
+
+        That is tried on the units that move the fit most, and taken only if it holds for all of them.
+        """
+        problem, theta = self.problem, self.solution.theta
+        plain = problem.estimator == "least-squares" and problem.is_smooth and not at_bound(problem, theta).any()
+        if not plain or self.count < 3 * _TRIED or self.count * len(problem) < _WORTH_TRYING:
+            return None
+        guess, lost = self._guess_without(np.arange(self.count))
+        if np.isnan(guess + lost).any() or ((guess < problem.low) | (guess > problem.high)).any():
+            return None
+        to_sigmas = np.linalg.pinv(self.state.inverse).T
+        moves = np.linalg.norm(distance(guess, theta, problem.logged) @ to_sigmas, axis=1)
+        largest = np.argsort(-moves, kind="stable")[:_TRIED]
+        refitted = self._without(largest)
+        errors = np.linalg.norm(distance(refitted, guess[largest], problem.logged) @ to_sigmas, axis=1)
+        guess[largest] = refitted
+        return guess if (errors <= _CLOSE_ENOUGH * moves[largest]).all() else None
 
     def leave_out(self) -> Array:
         """A row of constants for each unit."""
         if not self.problem.constants:
             return np.empty((self.count, 0))
+        if not self._is_exact and (quick := self._in_one_step()) is not None:
+            return quick
         size = (
             100_000
             if self._is_exact

@@ -23,6 +23,9 @@ _DEGREE = 5
 _FIRST_PIECES = 12
 _HALVINGS = 11
 _MOST_PIECES = 500
+_CELLS = 4096
+_BLOCK = 16_384
+"""Values at a time: as many as stay in the processor's cache."""
 # The Chebyshev-Lobatto points of twice the degree: every other one is fitted, and the rest are the check.
 _POINTS = -np.cos(np.linspace(0, np.pi, 2 * _DEGREE + 1))
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_POINTS[::2], increasing=True))
@@ -90,6 +93,20 @@ class Curves:
         return dict(remembered(key, self.libraries, lambda: _build(self.function, self.low, self.high, self.breaks())))
 
 
+def _pieces(edges: Array, x: Array) -> Index:
+    """Of many values, most fall in an even cell that holds no edge, and need no search."""
+    if len(x) < 4 * _CELLS:
+        return np.searchsorted(edges[1:-1], x, side="right")
+    width = (edges[-1] - edges[0]) / _CELLS
+    starts = edges[0] + width * np.arange(_CELLS)
+    first, last = (np.searchsorted(edges[1:-1], starts + width * end, side="right") for end in (-0.01, 1.01))
+    with np.errstate(invalid="ignore"):
+        piece = np.where(first == last, first, -1).take(((x - edges[0]) / width).astype(np.intp), mode="clip")
+    unsure = np.flatnonzero(piece < 0)
+    piece[unsure] = np.searchsorted(edges[1:-1], x[unsure], side="right")
+    return piece
+
+
 class Lookup:
     """The curves at some values of x, which are located once for all of them."""
 
@@ -101,7 +118,7 @@ class Lookup:
     @cached_property
     def _located(self) -> tuple[Index, Array]:
         edges = np.array(self._curves.table["edges"])
-        piece = np.searchsorted(edges[1:-1], self._x, side="right")
+        piece = _pieces(edges, self._x)
         local = (self._x - ((edges[1:] + edges[:-1]) / 2)[piece]) * (2 / np.diff(edges))[piece]
         local[~self._inside] = np.nan
         return piece, local
@@ -121,11 +138,14 @@ class Lookup:
         curve = self._curves.table["curves"][name]
         coefficients = np.frombuffer(base64.b64decode(curve["coefficients"]), "<f8").reshape(_DEGREE + 1, -1)
         piece, local = self._located
-        values = coefficients[-1].take(piece)
-        for row in coefficients[-2::-1]:
-            values *= local
-            values += row.take(piece)
-        if not _signed(name):
-            np.exp(values, out=values)
+        values = np.empty(len(piece))
+        for start in range(0, len(piece), _BLOCK):
+            part, pieces, x = (each[start : start + _BLOCK] for each in (values, piece, local))
+            coefficients[-1].take(pieces, out=part, mode="clip")
+            for row in coefficients[-2::-1]:
+                part *= x
+                part += row.take(pieces, mode="clip")
+            if not _signed(name):
+                np.exp(part, out=part)
         gaps = np.flatnonzero(np.isnan(values) & self._inside)
         return self._call(name, gaps[np.isin(piece[gaps], curve["exact"])] if len(gaps) else gaps, values)

@@ -73,7 +73,7 @@ class Saturation:
         first, second = self._options.order(name)
         values = self.of(first, name)
         gaps = np.isnan(values)
-        if (gaps & (self.T >= self.fluid.T_min) & (self.T < self.fluid.T_crit)).any():
+        if gaps.any() and (gaps & (self.T >= self.fluid.T_min) & (self.T < self.fluid.T_crit)).any():
             values[gaps] = self.of(second, name)[gaps]
         return values, (~gaps if first == "thermo" else gaps & ~np.isnan(values))
 

@@ -38,20 +38,24 @@ COMPARISONS = {
 }
 
 
+def _is_one(value: Any) -> bool:
+    return type(value) is int and value == 1
+
+
 def _chain(*parts: tuple[Slopes, Callable[[], Any]]) -> Slopes:
     total: Slopes = {}
     for slopes, factor in parts:
         if slopes:
             outer = factor()
             for name, slope in slopes.items():
-                term = outer if type(slope) is int and slope == 1 else slope * outer
+                term = outer if _is_one(slope) else slope if _is_one(outer) else slope * outer
                 total[name] = total[name] + term if name in total else term
     return total
 
 
 def _combine(kind: str, sign: int, a: Any, da: Slopes, b: Any, db: Slopes) -> tuple[Any, Slopes]:
     if kind == "sum":
-        return (a + b if sign > 0 else a - b), _chain((da, lambda: 1.0), (db, lambda: float(sign)))
+        return (a + b if sign > 0 else a - b), _chain((da, lambda: 1), (db, lambda: sign))
     if sign > 0:
         return a * b, _chain((da, lambda: b), (db, lambda: a))
     ratio = a / b

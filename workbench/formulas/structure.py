@@ -1,7 +1,7 @@
 """What the shape of a formula says about its constants."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from workbench.formulas.tree import Node, names, walk
 
@@ -72,3 +72,35 @@ def multipliers(node: Node, constants: Collection[str]) -> set[str]:
         return direct
     found = coefficients(node, constants).items()
     return {name for name, (product, _) in found if product is node or powers(product, constants)}
+
+
+def logarithm(node: Node, is_positive: Callable[[Node], bool]) -> Node:
+    """As a sum, which takes no powers to evaluate. `is_positive` says if a part is so whatever the constants.
+
+    Factors whose signs may cancel stay together under one logarithm.
+    """
+
+    def log(part: Node) -> Node:
+        return Node("call", "log", (part,))
+
+    def opened(factor: Node) -> Node | None:
+        if is_positive(factor):
+            return log(factor)
+        if (factor.kind, factor.value) == ("call", "exp"):
+            return factor.children[0]
+        if factor.kind != "power":
+            return None
+        base, exponent = factor.children
+        # A negative base has no fractional power either way.
+        if is_positive(base) or (exponent.kind == "number" and float(exponent.value) % 1):
+            return Node("product", children=(exponent, log(base)), signs=(1, 1))
+        return None
+
+    factors = list(zip(node.signs, node.children, strict=True)) if node.kind == "product" else [(1, node)]
+    parts = [(sign, factor, opened(factor)) for sign, factor in factors]
+    terms = [(sign, term) for sign, _, term in parts if term]
+    if rest := [(sign, factor) for sign, factor, term in parts if not term]:
+        signs, children = zip(*rest, strict=True)
+        terms.insert(0, (1, log(Node("product", children=children, signs=signs))))
+    signs, children = zip(*terms, strict=True)
+    return Node("sum", children=children, signs=signs)

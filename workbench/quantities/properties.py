@@ -59,14 +59,15 @@ def _each_fluid(
         except UnknownFluid as error:
             local = [(np.ones(len(rows), dtype=bool), Fault(str(error), partial(_unknown, points, str(error))))]
         else:
-            values[rows], local = compute(spelling, fluid, rows)
+            found, local = compute(spelling, fluid, rows)
+            values[slice(None) if len(rows) == len(values) else rows] = found
             why = (
                 "is a blend with no trustworthy property source"
                 if not fluid.has_source
                 else f"has no {wanted} here in CoolProp or thermo"
             )
             reason = f"{spelling} {why}: give {wanted} and its other properties as columns"
-            local = [(np.isnan(values[rows]), Fault(reason)), *local]
+            local = [(np.isnan(found), Fault(reason)), *local]
         for part, fault in local:
             if part.any():
                 faults.append((np.bincount(rows[part], minlength=len(points)) > 0, fault))
