@@ -23,12 +23,18 @@ def _front(result: Discovery) -> Chart:
     if result.best_published:
         level = np.repeat(result.best_published.errors.mad, 2)
         marks.append(Line(across, level, "dot", name=f"{result.best_published.name} (published)", style=-1))
+
+    def dots(own: list[int], name: str, style: int | None, hollow: bool) -> Dots:
+        hover = [[candidates[place].formula, f"MAD {per_cent(scores[place])}"] for place in own]
+        ends = scores[own] - stderrs[own], scores[own] + stderrs[own]
+        return Dots(sizes[own], scores[own], hover, y_ends=ends, hollow=hollow, name=name, style=style)
+
     for (style, family), is_real in product(enumerate(FAMILIES, -1), (True, False)):
-        if own := [at for at, each in enumerate(candidates) if (each.family, each.beyond_chance) == (family, is_real)]:
-            hover = [[candidates[place].formula, f"MAD {per_cent(scores[place])}"] for place in own]
-            ends = scores[own] - stderrs[own], scores[own] + stderrs[own]
-            marks.append(Dots(sizes[own], scores[own], hover, None, ends, not is_real, name=family, style=style))
-    marks.append(Label(chosen.size, chosen.score + chosen.score_stderr, "recommended", "above"))
+        own = [
+            at for at, each in enumerate(candidates) if at and (each.family, each.beyond_chance) == (family, is_real)
+        ]
+        marks += [dots(own, family, style, not is_real)] if own else []
+    marks.append(dots([0], f"recommended ({chosen.family})", None, False))
     caption = "The bars are one standard error. The simplest form below the dashed line is recommended."
     if not all(each.beyond_chance for each in candidates):
         caption += " Hollow marks gain no more on the simpler forms than chance would, and do not count."
