@@ -1,4 +1,5 @@
 import csv
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -122,3 +123,15 @@ def test_a_damaged_or_unwritable_cache_changes_nothing(tmp_path, monkeypatch):
         assert remembered(("a",), ("numpy",), lambda: [1.5]) == [1.5]
     monkeypatch.setenv("WORKBENCH_CACHE", str(entry / "under-a-file"))
     assert remembered(("a",), ("numpy",), lambda: [1.5]) == [1.5]
+
+
+def test_runs_that_write_one_cache_entry_at_once_all_get_its_value(tmp_path, monkeypatch):
+    monkeypatch.setenv("WORKBENCH_CACHE", str(tmp_path))
+    expected = list(range(20_000))
+
+    def use(turn):
+        return remembered(("shared", turn // 8), ("numpy",), lambda: expected)
+
+    with ThreadPoolExecutor(8) as pool:
+        assert all(each == expected for each in pool.map(use, range(80)))
+    assert [each.suffix for each in tmp_path.iterdir()] == [".json"] * 10

@@ -50,7 +50,7 @@ def test_a_refit_shows_the_published_constants(ayad):
 
 def test_the_lines_of_a_flow_map_are_where_the_pattern_changes():
     state = {"D": 0.008, "rho_l": 1146.7, "rho_v": 50.1, "mu_l": 1.61e-4, "mu_v": 1.24e-5, "sigma": 0.0061}
-    outline = map_lines.el_hajal(state, (10, 1500))
+    outline = map_lines.el_hajal(state, (10, 1500), ([], []))
     G = np.geomspace(10, 1500, 3000)
     for place in (40, 120, 180):
         x = outline.lines[0][0][place]

@@ -11,6 +11,7 @@ from workbench.correlations import flow_maps
 
 Classifier = Callable[[Array, Array], Array]
 Span = tuple[float, float]
+Pair = tuple[Array, Array]
 _STEP = 1.004
 
 
@@ -27,20 +28,25 @@ def _dividing(pattern: Classifier, across: Array, up: Array, upright: bool = Fal
     return across, np.where(divides, up, np.nan)
 
 
-def _regions(pattern: Classifier, across: Array, up: Array, names: Sequence[str]) -> dict[str, tuple[float, float]]:
-    """Each name goes where its region has most room for a line of text."""
+def _regions(
+    pattern: Classifier, across: Array, up: Array, names: Sequence[str], points: Pair
+) -> dict[str, tuple[float, float]]:
+    """Each name goes where its region has most room for a line of text, clear of the points if it can be."""
     from scipy.ndimage import distance_transform_edt
 
     codes, found = pattern(*np.meshgrid(across, up)), {}
+    clear = np.ones(codes.shape, dtype=bool)
+    clear[np.searchsorted(up[:-1], points[1]), np.searchsorted(across[:-1], points[0])] = False
     for code in np.unique(codes):
-        room = distance_transform_edt(np.pad(codes == code, 1), sampling=(2.5, 1))[1:-1, 1:-1]
-        row, column = np.unravel_index(room.argmax(), room.shape)
-        if room.max() >= 5:
-            found[names[code]] = float(across[column]), float(up[row])
+        for allowed in (clear, True):
+            room = distance_transform_edt(np.pad((codes == code) & allowed, 1), sampling=(2.5, 1))[1:-1, 1:-1]
+            row, column = np.unravel_index(room.argmax(), room.shape)
+            if room.max() >= 5:
+                found.setdefault(names[code], (float(across[column]), float(up[row])))
     return found
 
 
-def el_hajal(state: Mapping[str, float], fluxes: Span) -> Outline:
+def el_hajal(state: Mapping[str, float], fluxes: Span, points: Pair) -> Outline:
     """In x and G. `state` holds D, rho_l, rho_v, mu_l, mu_v and sigma."""
 
     def of(*names: str) -> dict[str, Array]:
@@ -64,17 +70,17 @@ def el_hajal(state: Mapping[str, float], fluxes: Span) -> Outline:
     up = np.geomspace(*fluxes, 400)
     turn = flow_maps.x_IA(**of("rho_l", "rho_v", "mu_l", "mu_v"))
     lines.append(_dividing(pattern, np.full(len(up), turn), up, upright=True))
-    return Outline(lines, _regions(pattern, x[::2], up[::4], flow_maps.PATTERNS))
+    return Outline(lines, _regions(pattern, x[::2], up[::4], flow_maps.PATTERNS, points))
 
 
-def baker(across: Span, up: Span) -> Outline:
+def baker(across: Span, up: Span, points: Pair) -> Outline:
     x, y = np.geomspace(*across, 600), np.geomspace(*up, 600)
     lines = [_dividing(flow_maps.baker_at, x, curve) for curve in flow_maps.baker_curves(x)]
     lines.append(_dividing(flow_maps.baker_at, np.full(len(y), 150.0), y, upright=True))
-    return Outline(lines, _regions(flow_maps.baker_at, x[::6], y[::6], flow_maps.PATTERNS))
+    return Outline(lines, _regions(flow_maps.baker_at, x[::6], y[::6], flow_maps.PATTERNS, points))
 
 
-def shah(across: Span, up: Span) -> Outline:
+def shah(across: Span, up: Span, points: Pair) -> Outline:
     """In Z and J_g."""
 
     def regime(Z: Array, J_g: Array) -> Array:
@@ -83,5 +89,5 @@ def shah(across: Span, up: Span) -> Outline:
     Z = np.geomspace(*across, 100)
     names = ("regime I", "regime II", "regime III")
     return Outline(
-        [(Z, each) for each in flow_maps.shah_boundaries(Z)], _regions(regime, Z, np.geomspace(*up, 100), names)
+        [(Z, each) for each in flow_maps.shah_boundaries(Z)], _regions(regime, Z, np.geomspace(*up, 100), names, points)
     )

@@ -148,9 +148,10 @@ class Problem:
         value, slopes = differentiate(node, data | self._named(theta), self.constants)
         shape, jacobian = (*theta.shape[:-1], len(self)), np.empty((*theta.shape, len(self)))
         value = value if np.shape(value) == shape else value + np.zeros(shape)
+        outer: Any
         with np.errstate(all="ignore"):
             if self._has_plain_logarithm:
-                r, outer = value, np.ones(1)
+                r, outer = value, 1.0
             else:
                 r = residual_of(self.residual, value, self.y)
                 outer = (

@@ -135,6 +135,7 @@ def to_plotly(chart: Chart, lists_sources: bool) -> dict[str, Any]:
         "xaxis": _axis(chart.x, chart.limits("x")),
         "yaxis": _axis(chart.y, chart.limits("y")) | ({} if chart.x.ticks else {"showgrid": False}),
         "annotations": labels,
+        "legend": {"itemsizing": "trace" if chart.dots < 600 else "constant"},
         "barmode": "overlay",
         "font": {"color": INK},
     }

@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 
 from workbench.formulas import Equation, Node
-from workbench.formulas.printing import Notation
-from workbench.reporting.typeset import GREEK, converted, printable, symbol
+from workbench.reporting.typeset import GREEK, Symbolic, converted, printable, symbol
 
 _IN_MATH = {letter: f"\\{name} " for name, letter in GREEK.items()} | {
     "µ": r"\mu ",
@@ -96,7 +95,7 @@ def _symbol(name: str) -> str:
     return converted(symbol(name), literal, wrap)
 
 
-class _Latex(Notation):
+class _Latex(Symbolic):
     times = r"\,"
 
     def number(self, value: float) -> str:

@@ -80,14 +80,22 @@ def figures(text: str) -> str:
     return f"{mantissa}×10{sup(re.sub(r'^[+]?(−?)0*', lambda found: found[1], power))}" if power else mantissa
 
 
-class Typeset(Notation):
+class Symbolic(Notation):
+    """A notation that writes names as symbols."""
+
+    def base(self, node: Node) -> str:
+        is_words = node.kind == "name" and node.value not in self.spelt and " " in symbol(str(node.value))
+        return self.brackets(self(node)) if is_words else super().base(node)
+
+
+class _Typeset(Symbolic):
     times, over, minus = " ", " / ", "−"
 
     def number(self, value: float) -> str:
         return GREEK.get(text := super().number(value)) or figures(text)
 
     def name(self, name: str) -> str:
-        return symbol(name)
+        return symbol(name).replace(" ", "\xa0")
 
     def digits(self, text: str) -> str:
         return figures(text)
@@ -109,7 +117,7 @@ class Typeset(Notation):
 
 
 def typeset(node: Node, digits: Mapping[str, str] | None = None) -> str:
-    return Typeset(digits)(node)
+    return _Typeset(digits)(node)
 
 
 def expression(text: str) -> str:

@@ -108,6 +108,8 @@ def _by_source(fit: Fit, cloud: Cloud) -> list[Chart]:
     ]
     caption = "Rows that lie together to one side share an offset, and are worth less than as many independent ones."
     caption += f" These are the {len(order)} largest of {len(sizes):,}." if len(order) < len(sizes) else ""
+    if across.label.endswith("[%]"):
+        across, caption = Axis("deviation [%]"), f"A deviation is (predicted − measured) / measured. {caption}"
     title = f"Deviations by {by.replace('_', ' ')}"
     return [Chart("residuals-by-source", title, across, Axis(categories=names), marks, caption + cloud.note)]
 

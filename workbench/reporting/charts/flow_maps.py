@@ -63,7 +63,10 @@ def _el_hajal(cloud: Cloud, rows: Mask) -> list[Chart]:
                 f"Flow patterns: {', '.join(filter(None, words))}",
                 Axis(label_of("x", "", "vapour quality "), limits=(0, 1)),
                 Axis(label_of("G", "kg/(m2 s)"), True, fluxes),
-                [*_drawn(map_lines.el_hajal(typical, fluxes)), *cloud.dots(cloud["x"], cloud["G"], own)],
+                [
+                    *_drawn(map_lines.el_hajal(typical, fluxes, (cloud["x"][own], cloud["G"][own]))),
+                    *cloud.dots(cloud["x"], cloud["G"], own),
+                ],
                 caption + cloud.note,
             )
         )
@@ -79,7 +82,7 @@ def _baker(cloud: Cloud, rows: Mask) -> Chart:
         "Flow patterns by Baker",
         Axis(label_of("B_x", ""), True, across),
         Axis(label_of("B_y", "lb/(h ft2)"), True, up),
-        [*_drawn(map_lines.baker(across, up)), *cloud.dots(x, y, rows)],
+        [*_drawn(map_lines.baker(across, up, (x[rows], y[rows]))), *cloud.dots(x, y, rows)],
         "By Baker (1954), with the points of water below a reduced pressure of 0.02." + cloud.note,
     )
 
@@ -93,7 +96,7 @@ def _shah(cloud: Cloud) -> Chart:
         "Shah's regimes",
         Axis(symbol("Z"), True, across),
         Axis(symbol("J_g"), True, up),
-        [*_drawn(map_lines.shah(across, up)), *cloud.dots(Z, J_g)],
+        [*_drawn(map_lines.shah(across, up, (Z, J_g))), *cloud.dots(Z, J_g)],
         "By Shah (2013), for a horizontal tube. One map serves all fluids and tubes." + cloud.note,
     )
 

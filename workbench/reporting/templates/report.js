@@ -29,7 +29,7 @@ async function draw(place, chart) {
     showlegend: chart.data.some((trace) => trace.showlegend),
     legend: {
       orientation: "h", x: 0, yanchor: "top", y: -below / height, maxheight: 4000,
-      tracegroupgap: 0, traceorder: "normal", font: { size: narrow ? 10 : 11.5 },
+      ...chart.layout.legend, tracegroupgap: 0, traceorder: "normal", font: { size: narrow ? 10 : 11.5 },
     },
   };
   const config = {
@@ -38,6 +38,7 @@ async function draw(place, chart) {
     modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
     toImageButtonOptions: { format: "svg", filename: place.parentElement.id },
   };
+  if (!layout.showlegend) return Plotly.react(place, chart.data, layout, config);
   // The legend's height is known only once it is drawn; the figure then grows to hold it.
   await Plotly.react(place, chart.data, { ...layout, height: layout.height + 1200, margin: { ...margin, b: below + 1200 } }, config);
   const legend = Number(place.querySelector(".legend .bg")?.getAttribute("height") ?? 0);
@@ -66,7 +67,10 @@ async function drawFigures() {
   const charts = JSON.parse(document.getElementById("charts").textContent);
   await unpackPlotly();
   const drawAll = async () => {
-    for (const [at, place] of places.entries()) await draw(place, charts[at]);
+    for (const [at, place] of places.entries()) {
+      await draw(place, charts[at]);
+      await new Promise((resolve) => setTimeout(resolve));  // The page can be read and scrolled meanwhile.
+    }
   };
   await drawAll();
   hideSourcesTogether(places);
