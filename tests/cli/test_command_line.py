@@ -102,7 +102,15 @@ def modules_after(*words):
 def test_slow_libraries_are_imported_only_when_needed(cli, ayad):
     assert "numpy" not in modules_after("--help")
     modules_after("fit", ayad, *FIT)
-    assert not modules_after("fit", ayad, *FIT) & {"CoolProp", "thermo", "pandas", "pint", "matplotlib", "statsmodels"}
+    assert not modules_after("fit", ayad, *FIT) & {
+        "CoolProp",
+        "thermo",
+        "pandas",
+        "pint",
+        "matplotlib",
+        "scipy",
+        "statsmodels",
+    }
 
 
 def test_a_windows_code_page_and_a_closed_pipe_cause_no_crash(write):

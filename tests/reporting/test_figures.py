@@ -4,8 +4,9 @@ import statsmodels.api as sm
 
 import workbench as wb
 from workbench.correlations import flow_maps, map_lines
-from workbench.reporting.chart import Band, Dots, Line
-from workbench.reporting.charts import charts_of
+from workbench.fitting.results import Constant
+from workbench.reporting.chart import Band, Dots, Label, Line
+from workbench.reporting.charts import charts_of, common
 
 
 def marks(result, key, kind):
@@ -77,3 +78,8 @@ def test_names_stay_text_in_a_figure(hostile, hostile_names):
     texts = [each.get_text() for each in hostile.to_figures()["parity"].legends[0].get_texts()]
     assert not any(map(is_math_text, texts))
     assert {each.replace(r"\$", "$") for each in texts} >= set(hostile_names)
+
+
+def test_an_unbounded_interval_is_said_to_be():
+    (chart,) = common.constants({"h_shell": Constant(16300, 9000, 9100, np.inf)}, 0.95)
+    assert [each.text for each in chart.marks if isinstance(each, Label)] == ["16300  (9100 to unbounded)"]

@@ -34,7 +34,7 @@ def _regions(
     """Each name goes where its region has most room for a line of text, clear of the points if it can be."""
     from scipy.ndimage import distance_transform_edt
 
-    codes, found = pattern(*np.meshgrid(across, up)), {}
+    codes, found = pattern(*np.meshgrid(across, up)), dict[str, tuple[float, float]]()
     clear = np.ones(codes.shape, dtype=bool)
     clear[np.searchsorted(up[:-1], points[1]), np.searchsorted(across[:-1], points[0])] = False
     for code in np.unique(codes):

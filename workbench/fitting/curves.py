@@ -32,10 +32,16 @@ def worth_showing(fit: Fit) -> list[str]:
     return kept[:_MOST]
 
 
+def _round_median(values: Array) -> float:
+    """With few digits, so that a figure can state it exactly, but still among the middle of the values."""
+    low, middle, high = np.quantile(values[:: 1 + len(values) // 10_000], [0.3, 0.5, 0.7])
+    rounded = [float(f"{middle:.{digits}g}") for digits in range(2, 7)]
+    return next((each for each in rounded if low <= each <= high), rounded[-1])
+
+
 def collapse(fit: Fit, name: str, rows: Index, grid: Array) -> Collapse:
     data, level = fit.inference.problem.data, fit.intervals.level
-    # Two digits, so that the figure can state them exactly.
-    others = {each: float(f"{np.median(data[each]):.2g}") for each in fit.form.variables if each != name}
+    others = {each: _round_median(data[each]) for each in fit.form.variables if each != name}
     there = evaluate(fit.form.equation.right, {**others, name: data[name][rows], **fit.model.constants})
     measured, predicted = fit.points["measured"][rows], fit.points["predicted"][rows]
     with np.errstate(all="ignore"):

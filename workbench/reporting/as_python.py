@@ -5,7 +5,7 @@ import math
 import re
 import textwrap
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from workbench.base.errors import InputError
@@ -77,7 +77,7 @@ def _docstring(text: str, indent: str = "") -> str:
     return textwrap.indent(f'"""{body}\n"""', indent)
 
 
-def _function(name: str, law: Law, bundle: Bundle) -> str:
+def _function(name: str, law: Law, arbitrary: Collection[str], bundle: Bundle) -> str:
     names = _identifiers([*law.data, *law.constants])
     left = render(law.equation.left)
     words = [f"{left}, in {law.units[left]}." if law.units.get(left, "").strip("-") else f"{left}.", ""]
@@ -91,7 +91,10 @@ def _function(name: str, law: Law, bundle: Bundle) -> str:
         lines.append(f'{names[each]} = _checked("{names[each]}", {names[each]}{limits})')
     unchecked = [f"{each} {low:.4g} to {high:.4g}" for each, (low, high) in law.ranges.items() if each not in law.data]
     words += ["", f"Its range is also {'; '.join(unchecked)}, which is not checked here."] if unchecked else []
-    lines += [f"{names[each]} = {float(value)!r}" for each, value in law.constants.items()]
+    lines += [
+        f"{names[each]} = {float(value)!r}" + "  # Arbitrary: the data could not determine it." * (each in arbitrary)
+        for each, value in law.constants.items()
+    ]
     right = _Python(names, bundle)(law.equation.right)
     # A published correlation computes all its branches in every row, and some have no value there.
     lines += ['with np.errstate(all="ignore"):', f"    return {right}"] if law.correlation else [f"return {right}"]
@@ -106,7 +109,11 @@ def to_python(result: Result) -> str:
     if not laws:
         raise InputError("This result has no formula with finite constants, so it cannot be written as Python.")
     called = _identifiers(re.sub(r"\W+", "_", left.replace("/", " over ")).strip("_") for left in laws)
-    functions = [_function(name, law, bundle) for name, law in zip(called.values(), laws.values(), strict=True)]
+    constants = getattr(fit_within(result), "constants", {})
+    arbitrary = [name for name, each in constants.items() if math.isnan(each.value)]
+    functions = [
+        _function(name, law, arbitrary, bundle) for name, law in zip(called.values(), laws.values(), strict=True)
+    ]
     document = report_of(fit_within(result))
     kept = [
         replace(block, findings=[replace(each, details=()) for each in block.findings])

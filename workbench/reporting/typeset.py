@@ -67,7 +67,7 @@ def symbol(name: str) -> str:
     head = "Δ" + italic("T") if base == "dT" else italic(GREEK.get(base, base))
     if not base or (len(base) > 2 and base not in GREEK):
         return name.replace("_", " ").strip() or name
-    return head + (sub(",".join(rest)) if any(rest) else "")
+    return head + (sub(",".join(filter(None, rest))) if any(rest) else "")
 
 
 def unit(text: str) -> str:
@@ -77,6 +77,8 @@ def unit(text: str) -> str:
 def figures(text: str) -> str:
     """A number's digits, with a true minus sign and power of ten."""
     mantissa, _, power = text.replace("-", "−").partition("e")
+    if not mantissa[-1:].isdigit():
+        return text
     return f"{mantissa}×10{sup(re.sub(r'^[+]?(−?)0*', lambda found: found[1], power))}" if power else mantissa
 
 

@@ -44,7 +44,7 @@ def _collapsed(fit: Fit, cloud: Cloud, name: str) -> list[Chart]:
         if np.isfinite(ends[0]).any()
     ]
     held = ", ".join(
-        f"{symbol(each)} = {number(value, 2)} {unit(fit.about.unit(each).strip('-'))}".strip()
+        f"{symbol(each)} = {number(value, 6)} {unit(fit.about.unit(each).strip('-'))}".strip()
         for each, value in found.others.items()
     )
     left = render(fit.form.equation.left)

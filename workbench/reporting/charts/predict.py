@@ -13,6 +13,7 @@ from workbench.reporting.pages.predict import swept
 from workbench.reporting.typeset import expression, symbol, unit
 
 _MOST_CURVES = 2 * len(COLOURS)
+_MOST_BARS = 60
 
 
 def _distinct(prediction: Prediction, name: str) -> int:
@@ -55,14 +56,15 @@ def _sweep(prediction: Prediction, cloud: Cloud) -> Chart:
     if along in inputs and not prediction.about.readings:
         marks, note = _curves(prediction, along, [name for name in inputs if name != along])
     else:
-        ends = (cloud["low"], cloud["high"]) if prediction.level else None
+        ends = (cloud["low"], cloud["high"]) if prediction.level and len(points) <= _MOST_BARS else None
         marks, note = cloud.dots(cloud[along], cloud["predicted"], y_ends=ends), cloud.note
     caption = f"By {prediction.model}. "
-    caption += (
-        f"{level_of(prediction.level)} of the measurements at a new rig should lie in the interval shown."
-        if prediction.level
-        else "A published correlation comes with no interval."
-    )
+    if not prediction.level:
+        caption += "A published correlation comes with no interval."
+    elif any(isinstance(mark, Band) or getattr(mark, "y_ends", None) for mark in marks):
+        caption += f"{level_of(prediction.level)} of the measurements at a new rig should lie in the interval shown."
+    else:
+        caption += "The intervals are in the table."
     return Chart(
         "sweep",
         f"{expression(prediction.left)} against {symbol(along)}",
