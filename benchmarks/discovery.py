@@ -1,10 +1,10 @@
 """How often `discover` finds a planted law, beside a general symbolic regressor. All data are simulated.
 
-    python benchmarks/discovery.py laws [--seeds 5]   the right groups, and an error within 1.1 times the noise floor
-    python benchmarks/discovery.py gplearn            the same for gplearn (pip install ".[benchmark]")
-    python benchmarks/discovery.py noise              how often pure noise gives a constant
-    python benchmarks/discovery.py honesty            the winner's score and the nested error, against new data
-    python benchmarks/discovery.py speed              the whole command, in seconds
+    python -m benchmarks.discovery laws [--seeds 5]   the right groups, and an error within 1.1 times the noise floor
+    python -m benchmarks.discovery gplearn            the same for gplearn (pip install ".[benchmark]")
+    python -m benchmarks.discovery noise              how often pure noise gives a constant
+    python -m benchmarks.discovery honesty            the winner's score and the nested error, against new data
+    python -m benchmarks.discovery speed              the whole command, in seconds
 
 An error is the MAD on 5,000 new rows from new sources; the noise floor is that of the planted law itself on them.
 """
@@ -16,9 +16,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from planted import LAWS, NOTHING, Law
 
 import workbench as wb
+from benchmarks.planted import LAWS, NOTHING, Law
 
 ROWS = 400
 NEW_ROWS = 5000

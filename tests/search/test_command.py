@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -90,3 +91,12 @@ def test_bad_input_gets_a_message(cli, file, words, message):
 def test_more_than_twelve_candidates_are_refused(laws):
     with pytest.raises(wb.InputError, match="13 candidates"):
         wb.discover(laws["nusselt"].table(40, 0, candidates=13), "y")
+
+
+def test_uncertainties_weight_the_fits_and_a_blank_one_is_an_error(tube, search):
+    tube["u_y"] = tube["y"] * np.linspace(0.02, 0.04, 120)
+    weighted = wb.fit(tube, "y = C * Re^n_Re * Pr^n_Pr", weights="uncertainty")
+    assert search(tube, forms="power").model.constants == pytest.approx(weighted.model.constants)
+    tube["u_y"][3] = np.nan
+    with pytest.raises(wb.InputError, match="uncertainty of y is empty"):
+        search(tube, forms="power")

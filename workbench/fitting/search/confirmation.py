@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.base.arrays import Array, Mask
+from workbench.base.errors import InputError, row_ranges
 from workbench.fitting.fit import Objective, fit
 from workbench.fitting.form import Constraints, read_form
 from workbench.fitting.inference import Settings
@@ -79,10 +80,13 @@ class Engine:
             return None
         points, compared = self._rows(shape)
         if len(found.points) < len(points):
-            # The engine has left out rows of its own accord, as for a blank uncertainty.
-            compared = compared[np.isin(points.rows, found.points.rows)]
+            reason, rows = found.rows.left_out[-1]
+            raise InputError(
+                f"{points.origin}, {row_ranges(rows, 4)}: {reason.partition(' (')[0]}, so the forms cannot be compared "
+                "on the same rows. Fill those cells, or leave the rows out with --where."
+            )
         ratio = (found.points["cross_validated"] / found.points["measured"])[compared]
-        if len(ratio) != len(self.sample) or not np.isfinite(ratio).all():
+        if not np.isfinite(ratio).all():
             return None
         deviations = 100 * np.abs(ratio - 1)
         return Confirmed(
