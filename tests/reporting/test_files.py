@@ -4,9 +4,12 @@ import shutil
 import tomllib
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import workbench as wb
+from workbench.reporting import as_csv
 
 FORMULA = "Nu = C * Ra^n * Ja_v^m"
 
@@ -100,3 +103,12 @@ def test_a_notebook_gets_a_summary_with_a_figure_and_no_script(hostile):
     assert "&lt;script&gt;" in page
     assert "<script" not in page
     assert list(hostile.to_frame("constants")["constant"]) == ["C", "m", "n"]
+
+
+def test_a_long_csv_is_written_as_a_short_one_is(hostile, tmp_path, monkeypatch):
+    points = hostile.points.adding({"gaps": np.where(hostile.points["Pr"] > 5, np.nan, 1 / 3)}, "m")
+    result = replace(hostile, points=points)
+    (plain,) = wb.save(result, tmp_path / "plain.csv")
+    monkeypatch.setattr(as_csv, "_BULK_ROWS", 0)
+    (bulk,) = wb.save(result, tmp_path / "bulk.csv")
+    pd.testing.assert_frame_equal(pd.read_csv(plain), pd.read_csv(bulk), check_dtype=False, rtol=1e-14)

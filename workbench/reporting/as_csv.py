@@ -1,15 +1,20 @@
 """The points of a result as CSV that the workbench reads back."""
 
+import codecs
 import csv
 import io
 import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from workbench.base.arrays import Labels
+from workbench.base.arrays import Array, Labels
 from workbench.base.results import Result
 from workbench.quantities import Sheet
 from workbench.reporting.frames import main_table
+
+_BULK_ROWS = 50_000
+"""From here on, pyarrow earns the time that it takes to import."""
 
 
 def as_text(text: str) -> str:
@@ -29,20 +34,41 @@ def headers(sheet: Sheet) -> list[str]:
     ]
 
 
-def to_csv(result: Result) -> str:
-    sheet = main_table(result)
-    columns = [sheet.rows.tolist()] if sheet.numbered else []
-    for values in sheet.columns.values():
-        if isinstance(values, Labels):
-            columns.append(Labels(values.codes, tuple(map(as_text, values.names))).texts().tolist())
-        else:
-            columns.append(np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist())
-    names = ["row"] * (sheet.numbered and "row" not in sheet.columns) + ["row_read"] * (
-        sheet.numbered and "row" in sheet.columns
-    )
+def _plainly(columns: Sequence[Array | Labels]) -> bytes:
+    cells = [
+        each.texts() if isinstance(each, Labels) else np.where(np.isfinite(each), each.astype(object), np.array(None))
+        for each in columns
+    ]
+    return _lines(zip(*(each.tolist() for each in cells), strict=True))
+
+
+def _in_bulk(columns: Sequence[Array | Labels]) -> bytes:
+    import pyarrow as pa
+    import pyarrow.csv
+
+    arrays = [
+        pa.array(each.texts(), pa.string()) if isinstance(each, Labels) else pa.array(each, mask=~np.isfinite(each))
+        for each in columns
+    ]
+    file = io.BytesIO()
+    table = pa.table(arrays, names=[str(place) for place in range(len(arrays))])
+    pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False))
+    return file.getvalue()
+
+
+def _lines(rows: Iterable[Iterable[object]]) -> bytes:
     file = io.StringIO()
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow([*names, *map(as_text, headers(sheet))])
-    writer.writerows(zip(*columns, strict=True))
+    csv.writer(file, lineterminator="\n").writerows(rows)
+    return file.getvalue().encode(errors="replace")
+
+
+def to_csv(result: Result) -> bytes:
+    sheet = main_table(result)
+    columns = [
+        Labels(each.codes, tuple(map(as_text, each.names))) if isinstance(each, Labels) else each
+        for each in (*[sheet.rows] * sheet.numbered, *sheet.columns.values())
+    ]
+    names = ["row_read" if "row" in sheet.columns else "row"] * sheet.numbered + [*map(as_text, headers(sheet))]
+    parts = [_lines([names]), (_in_bulk if len(sheet) >= _BULK_ROWS else _plainly)(columns)]
     # With the mark, Excel reads the file as UTF-8; without any such character it needs none.
-    return file.getvalue() if file.getvalue().isascii() else "\ufeff" + file.getvalue()
+    return b"".join([b"" if all(each.isascii() for each in parts) else codecs.BOM_UTF8, *parts])
