@@ -1,6 +1,7 @@
 """The README and the manual: every example runs, every link leads somewhere, and nothing public is left out."""
 
 import ast
+import functools
 import glob
 import os
 import re
@@ -60,6 +61,7 @@ def copy_of_the_data(tmp_path, monkeypatch):
     for folder in ("data", "fits"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
 
 
 @pytest.fixture
@@ -122,6 +124,7 @@ def test_every_command_and_option_is_documented():
     assert not commands.keys() - set(re.findall(r"`(\w+) ", read(ROOT / "docs" / "commands.md")))
 
 
+@functools.cache
 def finding_codes():
     """The first argument of each call that makes a finding."""
     trees = (ast.parse(read(path)) for path in (ROOT / "workbench").rglob("*.py"))
