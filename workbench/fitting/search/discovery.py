@@ -104,7 +104,7 @@ def _shortlist(forms: Sequence[Found]) -> list[Found]:
     # What would win, if chance were no concern.
     lucky = forms[selection.recommended([each._replace(beyond_chance=True) for each in scores])]
     # Other forms that follow noise say nothing, and the nonlinear ones are slow to fit.
-    forms = [each for each in forms if each.score.beyond_chance or each.shape.kind == "power"]
+    forms = [each for each in forms if each.score.beyond_chance or each.shape.kind == "power"] or forms
     front = [forms[place] for place in selection.front([each.score for each in forms])]
     found = [winner, *(each for each in front if each.score.beyond_chance or each.score.size <= winner.score.size + 2)]
     found += [forms[selection.best([each.score for each in forms])], lucky]
