@@ -34,10 +34,10 @@ def test_residuals_in_logarithms_are_those_of_the_formula(text):
 
 @pytest.mark.parametrize(
     ("offset", "formula", "taken"),
-    [(0.02, "Nu = C * Re^n * (a + Pr)^0.4", True), (1.0, "Nu = a + C * Re^n * Pr^m", False)],
+    [(0.02, "Nu = C * Re^n * (a + Pr)^0.4", True), (0.3, "Nu = a + C * Re^n * Pr^m", False)],
 )
 def test_one_step_stands_in_for_a_refit_only_where_it_is_as_good(monkeypatch, offset, formula, taken):
-    table = power_law(rows=4000, sources=200 if taken else 25, offset=offset)
+    table = power_law(rows=4000 if taken else 400, sources=200 if taken else 25, offset=offset)
     plain = wb.fit(table, formula)
     monkeypatch.setattr(refits, "_WORTH_TRYING", 0)
     quick = wb.fit(table, formula)

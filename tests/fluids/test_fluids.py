@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 
+import workbench as wb
 from workbench import InputError
 from workbench.base.cache import remembered
 from workbench.fluids import SATURATED, PropertyOptions, Saturation, SinglePhase, T_sat, resolve
@@ -135,3 +136,8 @@ def test_runs_that_write_one_cache_entry_at_once_all_get_its_value(tmp_path, mon
     with ThreadPoolExecutor(8) as pool:
         assert all(each == expected for each in pool.map(use, range(80)))
     assert [each.suffix for each in tmp_path.iterdir()] == [".json"] * 10
+
+
+def test_a_faulty_table_in_thermo_is_passed_over():
+    points = wb.load(case="tube-outside", set={"fluid": "R-125", "T_sat": "40 degC"}, property_source="thermo")
+    assert points["rho_l"] == pytest.approx(PropsSI("D", "T", 313.15, "Q", 0, "R125"), rel=0.03)

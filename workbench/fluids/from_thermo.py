@@ -9,6 +9,9 @@ import numpy as np
 
 from workbench.base.arrays import Array
 
+Method = tuple[str, float, float]
+"""Its name, and its range of temperature."""
+
 _OBJECTS = {
     "p": "VaporPressure",
     "rho_l": "VolumeLiquid",
@@ -68,8 +71,19 @@ def identify(query: str) -> dict[str, Any] | None:
     }
 
 
+def _is_bad_table(source: Any, method: Method, better: list[Method]) -> bool:
+    """Whether a VDI table is far from a better method where it would take over. That of R-125 is, by half."""
+    name, _, end = max(better, key=lambda each: each[2], default=method)
+    if method[0] != "VDI_TABULAR" or not method[1] < end < method[2]:
+        return False
+    try:
+        return bool(abs(source.calculate(end, method[0]) / source.calculate(end, name) - 1) > 0.2)
+    except (ValueError, TypeError, ArithmeticError):
+        return False
+
+
 @functools.cache
-def methods(cas: str) -> dict[str, list[tuple[str, float, float]]]:
+def methods(cas: str) -> dict[str, list[Method]]:
     """For each property, the methods in order of trust, each with its range of temperature."""
     try:
         chemical = _chemical(cas)
@@ -87,7 +101,8 @@ def methods(cas: str) -> dict[str, list[tuple[str, float, float]]]:
                 # These polynomials claim any temperature, but miss the rise towards the critical point.
                 high = min(high, 0.9 * chemical.Tc)
             usable.append((method, float(low), float(high)))
-        ranked[name] = sorted(usable, key=lambda each: not FROM_DATA.match(each[0]))
+        usable.sort(key=lambda each: not FROM_DATA.match(each[0]))
+        ranked[name] = [each for place, each in enumerate(usable) if not _is_bad_table(source, each, usable[:place])]
     return ranked
 
 

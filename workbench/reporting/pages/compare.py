@@ -2,6 +2,7 @@ import numpy as np
 
 from workbench.base.errors import counted, listing
 from workbench.fitting.comparison import Comparison, Entry
+from workbench.fitting.inference import FEW_SOURCES
 from workbench.reporting.digits import per_cent
 from workbench.reporting.document import Block, Document, Facts, Grid, Lines, Text
 from workbench.reporting.pages import common
@@ -15,6 +16,8 @@ def _verdict(result: Comparison) -> str:
         f"{best.name} has {'the least' if others else 'a'} MAD{',' if others else ' of'} {per_cent(best.errors.mad)}."
     )
     level = [each.name for each in others if each.behind_best and not each.behind_best.significant]
+    if level and result.rows.used < FEW_SOURCES:
+        return f"{text} With so few rows, no difference can be called real."
     if level:
         return f"{text} It cannot be told from {listing(level, 'or', 6)}."
     return f"{text} It is better than each of the others by more than chance." if others else text

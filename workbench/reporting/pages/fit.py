@@ -94,11 +94,18 @@ def _errors(fit: Fit) -> Grid:
     return Grid(["deviations", *common.ERROR_HEADERS, *(["RMSE"] if absolute else [])], rows, "lrrrrrr"[: len(rows[0])])
 
 
+def _from(fit: Fit) -> str:
+    count, by = fit.intervals.sources, fit.intervals.by
+    if not count:
+        return ""
+    return f" from {counted(count, by)}" if by in ("source", "fluid") else f" from {counted(count, 'value')} of {by}"
+
+
 def page(fit: Fit) -> Document:
     title, closing = f"Fit to {common.origin(fit.about)}", common.provenance(fit.about, fit.rows)
     if not fit.converged:
         return Document(title, [Text(f"NOT CONVERGED: {fit.formula}"), common.findings(fit), *closing])
-    sources = f", from {counted(fit.intervals.sources, 'source')}" if fit.intervals.sources else ""
+    sources = f",{_from(fit)}" if fit.intervals.sources else ""
     facts = [
         ("rows", common.rows_used(fit.rows) + sources),
         ("range", common.spans(fit.ranges, fit.about)),
@@ -142,11 +149,11 @@ def page(fit: Fit) -> Document:
 
 
 def methods(fit: Fit) -> str:
-    errors, sources = fit.errors, fit.intervals.sources
+    errors = fit.errors
     free = [symbol(name) for name, each in fit.constants.items() if not each.fixed]
     held = [f"{symbol(name)} = {figures(value_of(each))}" for name, each in fit.constants.items() if each.fixed]
     form = f"the correlation of {find(fit.form.correlation).source}" if fit.form.correlation else equation(fit.formula)
-    points = counted(fit.rows.used, "point") + (f" from {counted(sources, 'source')}" if sources else "")
+    points = counted(fit.rows.used, "point") + _from(fit)
     sentences = [
         f"{listing(free)} in {form} {'was' if len(free) == 1 else 'were'} fitted to {points} by {method_of(fit)}"
         if free
