@@ -7,7 +7,7 @@ from helpers import power_law, stderrs
 import workbench as wb
 from workbench.fitting import refits
 from workbench.fitting.problem import Problem
-from workbench.formulas import parse_expression
+from workbench.formulas import evaluate, parse_expression
 
 
 @pytest.mark.parametrize(
@@ -53,3 +53,9 @@ def test_many_states_at_once_give_what_a_few_at_a_time_do():
         return wb.load(case="tube-outside", set={"fluid": "R134a", "T_sat": temperatures})["mu_l"]
 
     assert np.array_equal(viscosity(T), np.concatenate([viscosity(part) for part in np.split(T, 10)]))
+
+
+def test_a_long_column_is_evaluated_as_numpy_would():
+    x, z = np.random.default_rng(0).uniform(1, 2, (2, 100_001))
+    found = evaluate(parse_expression("a * x^3 / (z + 1)^b"), {"x": x, "z": z, "a": 2.0, "b": np.array([0.3])})
+    np.testing.assert_allclose(found, 2 * x**3 / (z + 1) ** 0.3, rtol=1e-14)

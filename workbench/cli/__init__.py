@@ -1,6 +1,7 @@
 """The `workbench` command. Each module here parses one command, calls the function of that name, and prints."""
 
 import gc
+import os
 from typing import Annotated
 
 import typer
@@ -54,5 +55,7 @@ def _workbench(
 def main() -> None:
     # Imports make many objects and no garbage. A command turns the collector on again when they are done.
     gc.disable()
+    # The matrices here are too thin to gain from threads, which would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with guarded():
         app(prog_name="workbench")

@@ -56,7 +56,7 @@ def _in_groups(
 
     def centred(values: Array) -> Array:
         means = total(values) / rows
-        return values - (means[0] if codes is None else means[codes])
+        return values - (means[0] if codes is None else means.take(codes))
 
     with np.errstate(all="ignore"):
         rows = np.array([len(measured)]) if codes is None else np.bincount(codes, minlength=count)

@@ -224,7 +224,7 @@ def fit(points: Points, form: Form, constraints: Constraints, objective: Objecti
     if form.correlation:
         entry = find(form.correlation)
         findings += as_finding("out-of-range", "", used, beyond_range(entry, used)) + status_findings(entry)
-    cost = inference.problem.cost(inference.solution.theta) if inference.converged else np.nan
+    cost = inference.problem.cost_of(inference.residuals) if inference.converged else np.nan
     left = render(form.equation.left)
     sides = {"measured": problem.y, "predicted": predicted} | (
         {} if held_out is None else {"cross_validated": held_out}

@@ -163,8 +163,11 @@ class Problem:
         return r, jacobian
 
     def cost(self, theta: Array) -> float:
+        return self.cost_of(self.residuals(theta))
+
+    def cost_of(self, residuals: Array) -> float:
         with np.errstate(all="ignore"):
-            squares = self.residuals(theta) ** 2
+            squares = residuals**2
             total = float(squares.sum() if self.weights is None else squares @ self.weights)
         return total if np.isfinite(total) else np.inf
 

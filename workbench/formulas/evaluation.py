@@ -8,10 +8,11 @@ import numpy as np
 
 from workbench.base.arrays import Labels
 from workbench.base.errors import InputError
-from workbench.formulas.tree import Node
+from workbench.formulas.tree import Node, names, walk
 
 Values = Mapping[str, Any]
 Slopes = dict[str, Any]
+_BLOCK = 16_384
 
 # Each function, with its derivative in terms of the argument x and the value y.
 FUNCTIONS: dict[str, tuple[Callable[..., Any], Callable[[Any, Any], Any]]] = {
@@ -94,7 +95,7 @@ def _forward(node: Node, values: Values, free: Collection[str]) -> tuple[Any, Sl
     x, dx = _forward(node.children[0], values, free)
     if node.kind == "power":
         e, de = _forward(node.children[1], values, free)
-        y = x**e
+        y = x * x * x if node.children[1].value == 3 else x**e
         # 0^e does not change with e, although its logarithm is not finite.
         return y, _chain((dx, lambda: e * x ** (e - 1)), (de, lambda: y * np.log(np.where(x == 0, 1.0, x))))
     if node.kind == "call":
@@ -119,6 +120,17 @@ def differentiate(node: Node, values: Values, free: Collection[str]) -> tuple[An
 
 
 def evaluate(node: Node, values: Values) -> Any:
+    """Long columns go through in blocks, so that the values on the way stay in the processor's cache."""
+    long = {name: each for name, each in values.items() if isinstance(each, np.ndarray) and each.size > 4 * _BLOCK}
+    if long and node.children:
+        used = {name: values[name] for name in names(node)}
+        long = {name: each for name, each in used.items() if isinstance(each, Labels) or np.size(each) > 1}
+        shapes = {getattr(each, "shape", ()) for each in long.values()}
+        if len(shapes) == 1 and len(shape := shapes.pop()) == 1 and not any(each.function for each in walk(node)):
+            result = np.empty(shape)
+            for rows in (slice(start, start + _BLOCK) for start in range(0, len(result), _BLOCK)):
+                result[rows] = differentiate(node, used | {name: each[rows] for name, each in long.items()}, ())[0]
+            return result
     return differentiate(node, values, ())[0]
 
 

@@ -13,6 +13,12 @@ from workbench.tables.limits import MOST_COLUMNS
 from workbench.tables.options import SPACES
 
 
+def line_ends(data: bytes) -> int:
+    """Several times as quick as `data.count`."""
+    letters = np.frombuffer(data, np.uint8)
+    return sum(np.count_nonzero(letters[start : start + 2**17] == 10) for start in range(0, len(data), 2**17))
+
+
 def read_chunk(
     chunk: bytes, first: int, separator: str | None, columns: slice, numeric: Collection[int], mark: str
 ) -> Body | None:
@@ -29,7 +35,7 @@ def read_chunk(
         b'"' in chunk and re.search(rb'(?m)(?:^|%b) +"' % re.escape(separator.encode()), chunk)
     ):
         return None
-    lines = chunk.count(b"\n") + (not chunk.endswith(b"\n"))
+    lines = line_ends(chunk) + (not chunk.endswith(b"\n"))
     line = re.sub(rb'"[^"]*"', b"", chunk[: chunk.find(b"\n") + 1 or None])
     names = [str(index) for index in range(line.count(separator.encode()) + 1)]
     if len(names) > MOST_COLUMNS:
@@ -38,7 +44,7 @@ def read_chunk(
     numbers = [name for index, name in enumerate(wanted) if index in numeric]
     for floats in (numbers, []):
         try:
-            table = _parse(chunk, separator, names, floats, mark)
+            table = _parse(chunk, separator, names, floats, [name for name in wanted if name not in numbers], mark)
         except pa.ArrowInvalid:
             continue
         if table.num_rows != lines:
@@ -50,14 +56,16 @@ def read_chunk(
             cells = [
                 Cells(lines, values[name])
                 if name in values
-                else _texts(arrays[name], mark if name in numbers else None)
+                else _texts(arrays[name], mark)
+                if name in numbers
+                else Cells(lines, texts=arrow_labels(arrays[name]))
                 for name in wanted
             ]
             return Body(np.arange(first, first + lines), cells)
     return None
 
 
-def _parse(chunk: bytes, separator: str, names: list[str], floats: list[str], mark: str) -> Any:
+def _parse(chunk: bytes, separator: str, names: list[str], floats: list[str], labels: list[str], mark: str) -> Any:
     import pyarrow as pa
     from pyarrow import csv
 
@@ -66,7 +74,9 @@ def _parse(chunk: bytes, separator: str, names: list[str], floats: list[str], ma
         csv.ReadOptions(column_names=names),
         csv.ParseOptions(delimiter=separator, ignore_empty_lines=False, newlines_in_values=b'"' in chunk),
         csv.ConvertOptions(
-            column_types=dict.fromkeys(names, pa.string()) | dict.fromkeys(floats, pa.float64()),
+            column_types=dict.fromkeys(names, pa.string())
+            | dict.fromkeys(floats, pa.float64())
+            | dict.fromkeys(labels, pa.dictionary(pa.int32(), pa.string())),
             null_values=[""],
             decimal_point=mark,
             check_utf8=False,
@@ -74,12 +84,10 @@ def _parse(chunk: bytes, separator: str, names: list[str], floats: list[str], ma
     )
 
 
-def _texts(array: Any, mark: str | None) -> Cells:
+def _texts(array: Any, mark: str) -> Cells:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    if mark is None:
-        return Cells(len(array), texts=arrow_labels(array))
     # Most columns of a chunk with a stray text are still all numbers, and a cast is far quicker than a pattern.
     with contextlib.suppress(pa.ArrowInvalid):
         if mark == "." or b"." not in array.buffers()[2].to_pybytes():
@@ -117,7 +125,7 @@ def arrow_numbers(array: Any) -> Array:
 
 
 def arrow_labels(array: Any) -> Labels:
-    encoded = array.dictionary_encode()
+    encoded = array if hasattr(array, "dictionary") else array.dictionary_encode()
     codes = _buffer(encoded.indices, np.int32).astype(np.intp)
     if array.null_count:
         codes[_nulls(array)] = -1

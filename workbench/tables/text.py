@@ -35,7 +35,7 @@ def read_text(data: bytes, options: Options, origin: str) -> Table:
         raise InputError(f"{origin}: this is JSON, XML or HTML, which is not read. Save the table as CSV or .xlsx.")
     area = options.range
     if area is None:
-        check_shape(origin, rows=data.count(b"\n") - HEAD_ROWS)
+        check_shape(origin, rows=bulk.line_ends(data) - HEAD_ROWS)
     data, preamble = strip_preamble(data, searching=area is None and not options.header)
     if preamble.rows:
         notes.append(f"Passed over {row_ranges(preamble.rows)}: the file's own description.")
@@ -97,7 +97,7 @@ class _File:
                 check_shape(self.origin, columns=max(map(len, grid.rows), default=0))
                 body = Body.of(grid.numbers, grid.rows, layout.numeric, decimal.mark)
             yield body
-            start, first = end, first + chunk.count(b"\n")
+            start, first = end, first + bulk.line_ends(chunk)
 
 
 def _after_lines(data: bytes, start: int, count: int) -> int:
