@@ -16,7 +16,7 @@ from workbench.tables.options import SPACES
 def line_ends(data: bytes) -> int:
     """Several times as quick as `data.count`."""
     letters = np.frombuffer(data, np.uint8)
-    return sum(np.count_nonzero(letters[start : start + 2**17] == 10) for start in range(0, len(data), 2**17))
+    return sum(int(np.count_nonzero(letters[start : start + 2**17] == 10)) for start in range(0, len(data), 2**17))
 
 
 def read_chunk(
