@@ -1,15 +1,13 @@
 """Findings on the points alone: misprints, wrong units, and columns that contradict each other."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import listing, row_ranges
-from workbench.base.results import Finding, Result, Rows, grouped, merged
-from workbench.quantities.about import About, describe
-from workbench.quantities.given import Given, blank, members
+from workbench.base.results import Finding, grouped
+from workbench.quantities.given import Given, members
 from workbench.quantities.points import Points
 from workbench.quantities.property_findings import property_findings
 from workbench.quantities.registry import ATMOSPHERE, CONDENSING, REGISTRY, SINGLE_PHASE
@@ -23,7 +21,7 @@ FLUX_TOLERANCE = 0.10
 _MOST_INSTANCES = 50
 
 
-def _given(points: Points, name: str) -> Array | None:
+def given_values(points: Points, name: str) -> Array | None:
     """A column's values, if it holds this quantity and can be read."""
     given = points.given.get(name)
     if not given or given.problem or isinstance(given.values, Labels) or not points.resolver.is_physical(name):
@@ -79,7 +77,7 @@ def _rounding(points: Points, name: str) -> Array:
 
 
 def _pressure(points: Points) -> Instances:
-    state = [name for name in ("T_sat", "p", "p_r") if _given(points, name) is not None]
+    state = [name for name in ("T_sat", "p", "p_r") if given_values(points, name) is not None]
     p_sat = _computed(points, "p_sat") if len(state) > 1 and points.case not in SINGLE_PHASE else None
     for name in state[1:]:
         scale = 1.0 if name == "p" else _computed(points, "p_crit")
@@ -111,8 +109,8 @@ def _pressure(points: Points) -> Instances:
 
 
 def _flux(points: Points) -> Instances:
-    q, h, dT = (_given(points, name) for name in ("q", "h", "dT"))
-    T_wall = _given(points, "T_wall")
+    q, h, dT = (given_values(points, name) for name in ("q", "h", "dT"))
+    T_wall = given_values(points, "T_wall")
     across = None
     if T_wall is not None:
         other = _computed(points, "T_bulk" if points.case in SINGLE_PHASE else "T_sat")
@@ -160,7 +158,7 @@ def _plausible(points: Points, name: str) -> tuple[float, float]:
 
 def _out_of_range(points: Points) -> Instances:
     for name in points.given:
-        values = _given(points, name)
+        values = given_values(points, name)
         if values is None:
             continue
         low, high = _plausible(points, name)
@@ -185,9 +183,9 @@ def _out_of_range(points: Points) -> Instances:
 
 def _swapped(points: Points) -> Instances:
     q, h, D, L, rho_l, rho_v, T_wall, T_bulk = (
-        _given(points, name) for name in ("q", "h", "D", "L", "rho_l", "rho_v", "T_wall", "T_bulk")
+        given_values(points, name) for name in ("q", "h", "D", "L", "rho_l", "rho_v", "T_wall", "T_bulk")
     )
-    if q is not None and h is not None and _given(points, "dT") is None and T_wall is None:
+    if q is not None and h is not None and given_values(points, "dT") is None and T_wall is None:
         # A film that thin needs next to no condensate, and the temperature difference could hardly be measured.
         for rows in _batches(points, (q > 0) & (((q / h < 0.5) & (h > 2e4)) | (q / h < 0.05))):
             row = rows[0]
@@ -216,7 +214,7 @@ def _swapped(points: Points) -> Instances:
 def _unsteady(points: Points) -> Instances:
     """A logger's -999 among many readings moves their mean to a value that looks sound."""
     for name, given in points.given.items():
-        values = _given(points, name)
+        values = given_values(points, name)
         if values is None or given.scatter is None or np.isfinite(given.scatter).sum() < 3:
             continue
         relative = given.scatter / np.abs(values)
@@ -234,7 +232,7 @@ def _unsteady(points: Points) -> Instances:
 
 def _prandtl(points: Points) -> Instances:
     """Its usual symbol is nearly that of the reduced pressure."""
-    stated = _given(points, "Pr")
+    stated = given_values(points, "Pr")
     computed = _computed(points.changed({}, dropped=("Pr",)), "Pr") if stated is not None and points.case else None
     if stated is not None and computed is not None:
         rows = np.flatnonzero(np.abs(np.log(stated / computed)) > np.log(2))
@@ -309,60 +307,3 @@ def point_findings(points: Points) -> list[Finding]:
 def findings_on(points: Points, used: Points, names: Iterable[str]) -> list[Finding]:
     """Findings on all the selected points, and on the properties behind these quantities in the rows that were used."""
     return point_findings(points) + property_findings(used, names)
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Check(Result):
-    command = "check"
-
-    checked: tuple[str, ...]
-    """The checks that the table has the columns for."""
-    rows: Rows
-    about: About
-
-
-def _unusable(points: Points, names: Iterable[str]) -> Instances:
-    """What would stop a job: here it is one more thing to report."""
-    seen = np.zeros(len(points), dtype=bool)
-    for name in names:
-        for fault, rows in points.resolver.faults(name):
-            if fault.fatal and (rows & ~seen).any():
-                yield fault.fatal(int(rows.argmax())).replace("\n", " "), points.rows[rows]
-                seen |= rows
-
-
-def check(points: Points) -> Check:
-    """Everything that can be said of the points, with the properties that the case's groups need."""
-    names = [name for name, each in REGISTRY.items() if each.kind == "group" and name in points] if points.case else []
-    if (
-        points.case not in SINGLE_PHASE
-        and "fluid" in points.given
-        and "T_sat" in points
-        and (points.case or "T_sat" in points.given)
-    ):
-        names += ["rho_l", "mu_l", "k_l", "h_fg"]
-    for name in points.given if points.case else ():
-        if points.resolver.is_physical(name):
-            points.values(name)
-    names = [name for name in dict.fromkeys(names) if not points.resolver.problem(name)]
-    findings = findings_on(points, points, names)
-    stopping = grouped("implausible-value", "", _unusable(points, names))
-    readable = [name for name, given in points.given.items() if not given.problem]
-    about = describe(points, [*readable, *names])
-    gaps = [
-        f"{name} has no value in {row_ranges(points.rows[blank(given.values)], 4)}."
-        for name, given in points.given.items()
-        if points.resolver.is_physical(name) and blank(given.values).any()
-    ]
-    problems = dict.fromkeys(given.problem for given in points.given.values() if given.problem)
-    about = replace(about, notes=(*about.notes, *problems, *gaps))
-    known = [name for name in points.given if _given(points, name) is not None]
-    possible = {
-        f"the values of {listing(known)}": bool(known),
-        "pressure against temperature": len({"T_sat", "p", "p_r"} & {*known}) > 1 and "p_sat" in points,
-        "q against h * dT": {"q", "h"} <= {*known} and bool({"dT", "T_wall"} & {*known}),
-        "the property sources": bool(about.fluids),
-        "repeated rows": True,
-    }
-    checked = tuple(text for text, done in possible.items() if done)
-    return Check(checked=checked, rows=points.account, about=about, findings=tuple(merged([*stopping, *findings])))

@@ -45,7 +45,7 @@ def _body(block: Block) -> list[str]:
     if isinstance(block, Text):
         return [paragraph(block.text)]
     if isinstance(block, Code):
-        lines = [escaped(line).replace("''", '"') for line in block.text.splitlines()]
+        lines = [escaped(line).replace("''", '"').replace("``", '"') for line in block.text.splitlines()]
         return [r"\begin{flushleft}\ttfamily\small", *(line + r"\par" for line in lines), r"\end{flushleft}"]
     if isinstance(block, Formula):
         text = equation(block.equation, block.digits)

@@ -69,7 +69,8 @@ def _character(each: str) -> str:
 
 def escaped(text: str) -> str:
     """A character that plain LaTeX has no glyph for is written as its code point."""
-    spelt = "".join(map(_character, unicodedata.normalize("NFC", printable(text))))
+    quoted = re.sub(r'(?<![^\s(])"(?=\w)', "“", printable(text))
+    spelt = "".join(map(_character, unicodedata.normalize("NFC", quoted)))
     return re.sub(r"(?<=\d) (?=\\%)", r"\\,", re.sub(r"-(?=-)", "-{}", spelt))
 
 

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 
 from workbench.base.errors import counted, listing
 from workbench.reporting.digits import BLANK, short, to_place
-from workbench.reporting.document import Block, Document, Facts, Grid, Lines, Text
+from workbench.reporting.document import Block, Document, Facts, Findings, Grid, Lines, Text
 from workbench.reporting.pages import common
 from workbench.studies.audit import Claim, Paper, Reproduction
 from workbench.studies.claims import NOT_CHECKABLE, VERDICTS
@@ -113,19 +113,24 @@ def summary(result: Reproduction, title: str = "Summary") -> Grid:
     return Grid(["paper", "claims", *VERDICTS], cells, "lrrrr", len(rows), title=title)
 
 
+def _failures(result: Reproduction) -> Findings:
+    """With no heading where there are none: it would read as if nothing differed."""
+    return common.findings(result) if result.findings else Findings(())
+
+
 def page(result: Reproduction) -> Document:
     legend = Facts(LEGEND, title="Verdicts")
     if len(result.papers) == 1:
         (paper,) = result.papers
         tables = _tables(result, paper, alone=True)
-        return Document(paper.title, [*_outline(paper), common.findings(result), *tables, *_runs(paper), legend])
+        return Document(paper.title, [*_outline(paper), _failures(result), *tables, *_runs(paper), legend])
     missed = listing(f"{each.name} ({each.paper})" for each in result.claims if each.missed)
     closing = f"Should reproduce, and fail: {missed}." if missed else "No claim that should reproduce fails."
     return Document(
         f"{counted(len(result.papers), 'paper')}, claim by claim",
         [
             *(block for paper in result.papers for block in _outline(paper, paper.title)),
-            common.findings(result),
+            _failures(result),
             legend,
             *(block for paper in result.papers for block in _tables(result, paper, alone=False)),
             summary(result),
