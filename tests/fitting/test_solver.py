@@ -137,3 +137,18 @@ def test_an_option_makes_a_known_name_a_constant(ayad):
     assert fit.constants["x"].value == pytest.approx(
         np.polyfit(np.log(fit.points["Ra"]), np.log(fit.points["Nu"]), 1)[0]
     )
+
+
+def test_a_zero_under_a_root_does_not_stop_the_fit():
+    from scipy.optimize import least_squares
+
+    z, y = np.arange(7.0), np.array([1.01, 1.6, 2.02, 2.31, 2.64, 2.88, 3.17])
+    expected = least_squares(lambda c: np.log((c[0] + (z / c[1]) ** c[2]) / y), [1, 2, 0.7]).x
+    fit = wb.fit({"z": z, "y": y}, "y = a + (z / z0)^n", start={"a": 1, "z0": 2, "n": 0.7})
+    assert [each.value for each in fit.constants.values()] == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_negative_start_lets_a_multiplier_be_negative():
+    z = -np.arange(1.0, 5)
+    fit = wb.fit({"z": z, "y": np.sqrt(-2 * z)}, "y = sqrt(C * z)", start={"C": -1})
+    assert fit.constants["C"].value == pytest.approx(-2)

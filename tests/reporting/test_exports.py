@@ -161,3 +161,18 @@ def test_the_latex_compiles(results, hostile, tmp_path):
             errors="replace",
         )
         assert run.returncode == 0, run.stdout[-1500:]
+
+
+def test_a_column_with_a_results_name_is_kept_beside_it(tmp_path):
+    fit = wb.fit({"predicted": X, "measured": 2 * X + 0.01 * np.sin(9 * X)}, "measured = C * predicted")
+    for result in (fit, wb.predict(fit, {"predicted": X})):
+        assert result.points["predicted_read"] == pytest.approx(X)
+        assert result.points["predicted"] == pytest.approx(2 * X, rel=0.01)
+        head, first, *_ = openpyxl.load_workbook(wb.save(result, tmp_path / "a.xlsx")[0])["Points"].values
+        assert (head[1], first[head.index("predicted")]) == ("predicted_read", "=Constants!$B$2*B2")
+    assert fit.to_figures()["curve-predicted"].axes[0].lines[-1].get_xdata() == pytest.approx(X)
+
+
+def test_a_divisor_with_a_power_of_ten_keeps_its_brackets(tmp_path):
+    fit = wb.fit({"z": X, "y": X**0.5}, "y = C * (z / z0)^n", fix={"z0": 2e-5})
+    assert "<i>z</i> / (2×10<sup>−5</sup>)" in fit._repr_html_()

@@ -3,10 +3,12 @@ import shlex
 import shutil
 import tomllib
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import POWER_LAW, power_law, values
 
 import workbench as wb
 from workbench.reporting import as_csv
@@ -112,3 +114,47 @@ def test_a_long_csv_is_written_as_a_short_one_is(hostile, tmp_path, monkeypatch)
     monkeypatch.setattr(as_csv, "_BULK_ROWS", 0)
     (bulk,) = wb.save(result, tmp_path / "bulk.csv")
     pd.testing.assert_frame_equal(pd.read_csv(plain), pd.read_csv(bulk), check_dtype=False, rtol=1e-14)
+
+
+def test_an_input_is_known_under_any_name_and_from_any_folder(tmp_path, monkeypatch):
+    (tmp_path / "rig").mkdir()
+    table = tmp_path / "rig" / "runs.csv"
+    pd.DataFrame(power_law()).to_csv(table, index=False)
+    before = table.read_bytes()
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    fit, points = wb.fit("rig/runs.csv", POWER_LAW), wb.load("rig/runs.csv")
+    monkeypatch.chdir("rig")
+    for result in (fit, *(wb.fit(each, POWER_LAW) for each in (points, "~/rig/runs.csv", ["runs.csv", power_law(1)]))):
+        with pytest.raises(wb.InputError, match="never written over"):
+            wb.save(result, "runs.csv")
+    assert table.read_bytes() == before
+    assert values(wb.run(wb.save(fit, "study.toml")[0])) == values(fit)
+
+
+def test_the_table_of_another_run_is_an_input_too(write):
+    mine, other = write("z,y\n1,2", "a.csv"), write("z,y\n3,4", "b.csv")
+    study = write(
+        f'command = "groups"\nfile = "{mine.name}"\n[runs.b]\ncommand = "groups"\nfile = "{other.name}"', "s.toml"
+    )
+    with pytest.raises(wb.InputError, match="never written over"):
+        wb.run(study, out=other)
+
+
+def test_a_study_finds_its_files_through_links_and_brackets(tmp_path, monkeypatch):
+    for folder in ("rig [2024]", "far/away"):
+        (tmp_path / folder).mkdir(parents=True)
+    monkeypatch.chdir(tmp_path / "rig [2024]")
+    for name in ("run-1.csv", "run-2.csv"):
+        Path(name).write_text("z,y\n1,2\n3,4\n")
+    Path("link").symlink_to(tmp_path / "far" / "away")
+    wb.groups("run-*.csv", save_study="s.toml")
+    wb.groups("run-1.csv", save_study="link/s.toml")
+    with pytest.raises(wb.InputError, match="the next run would read"):
+        wb.groups("run-*.csv", out="run-all.csv", save_study="t.toml")
+    monkeypatch.chdir(tmp_path)
+    assert [wb.run(each).rows.used for each in ("rig [2024]/s.toml", "rig [2024]/link/s.toml", "far/away/s.toml")] == [
+        4,
+        2,
+        2,
+    ]

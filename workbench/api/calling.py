@@ -15,7 +15,8 @@ from workbench.base.vocabulary import COMMANDS
 from workbench.quantities import Points
 from workbench.quantities.loading import combined
 from workbench.reporting import check_destinations, save
-from workbench.reporting.files import as_paths
+from workbench.reporting.files import as_paths, inputs_of
+from workbench.tables import Reading
 
 P = ParamSpec("P")
 R = TypeVar("R", bound=Result)
@@ -27,13 +28,19 @@ class InMemory:
     """Stands in a result's `call` for a table that came from no file."""
 
 
+def _name_of(reading: Reading) -> str | InMemory:
+    if reading.path is None or reading.origin == "standard input":
+        return InMemory()
+    return reading.origin if os.path.abspath(reading.origin) == reading.path else reading.path
+
+
 def as_typed(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The call as a study file would hold it. Points stand for the file and options that they were loaded with."""
     call = {name: value for name, value in arguments.items() if value is not None and value is not False}
     source = call.pop("file", None)
     if isinstance(source, Points):
         call = combined(source.options, call)
-        source = [table if table.reading.kind == "dataframe" else table.reading.origin for table in source.tables]
+        source = [_name_of(table.reading) for table in source.tables]
     paths = source if isinstance(source, list | tuple) else [source]
     if paths and all(isinstance(path, str | os.PathLike) for path in paths):
         call = {"file": os.fspath(paths[0]) if len(paths) == 1 else [os.fspath(path) for path in paths], **call}
@@ -66,10 +73,12 @@ def command(function: Callable[P, R]) -> Callable[P, R]:
         places: list[Any] = [kwargs.pop(key, None) for key in ("jobs", "scheduler")]
         bound = signature.bind(*args, **kwargs).arguments
         call = as_typed({key: value for key, value in bound.items() if key != "options"} | bound.get("options", {}))
-        check_destinations(out, name, call)
+        check_destinations(out, name, call, inputs_of(call))
         with workers(*places):
-            result = replace(function(*args, **kwargs), call=call)
-        return written(result, out)
+            result = function(*args, **kwargs)
+        about = getattr(result, "about", None)
+        read = [each.path for each in (about.readings if about else ()) if each.path]
+        return written(replace(result, call=call, folder=os.getcwd(), inputs=(*inputs_of(call), *read)), out)
 
     FUNCTIONS[name] = wrapper
     return wrapper

@@ -86,8 +86,10 @@ class Result:
     title: str | None = None
     note: str | None = None
     """What a study says of itself."""
-    study: str | None = field(default=None, repr=False)
-    """The study file that made it."""
+    folder: str = field(default=".", repr=False)
+    """What the paths in `call` are relative to."""
+    inputs: tuple[str, ...] = field(default=(), repr=False)
+    """The files that it came from, which are never written over."""
     written: tuple[str, ...] = field(default=(), repr=False)
     """The files that `out` made."""
 

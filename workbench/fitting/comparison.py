@@ -23,7 +23,7 @@ from workbench.fitting.saved import SavedFit, data_hash, read_saved
 from workbench.fitting.sharing import shared_error
 from workbench.formulas import names, parse_equation, render
 from workbench.quantities import REGISTRY, About, Points, Sheet, describe, findings_on
-from workbench.quantities.groups import sheet
+from workbench.quantities.groups import RESULT_COLUMNS, sheet
 
 Competitor = str | os.PathLike[str] | Fit
 
@@ -331,7 +331,9 @@ def compare(
         measured=left,
         resampled="rows" if by_rows else str(rigs),
         level=settings.level,
-        points=table.adding({"measured": measured, **predictions}, used.unit(left)),
+        points=table.clear_of([*RESULT_COLUMNS, *predictions]).adding(
+            {"measured": measured, **predictions}, used.unit(left)
+        ),
         rows=used.account,
         about=describe(used, needed),
         findings=tuple(merged(findings)),

@@ -25,7 +25,7 @@ from workbench.fitting.sharing import bystanders, shared_error, shared_variable
 from workbench.formulas import names, render
 from workbench.quantities import Points, describe, findings_on
 from workbench.quantities.given import blank
-from workbench.quantities.groups import sheet
+from workbench.quantities.groups import RESULT_COLUMNS, sheet
 from workbench.quantities.uncertainty import uncertainties, uncertainty_columns
 
 
@@ -97,7 +97,7 @@ def _pose(
     y = form.measured(points)
     positive = bool((y[np.isfinite(y)] > 0).all())
     residual = objective.residual or (("relative" if estimator == "mad" else "log") if positive else "absolute")
-    points = points.without(unfit_rows(form, points, constraints.fix, residual))
+    points = points.without(unfit_rows(form, points, constraints, residual))
     kind = objective.weights
     if kind == "auto" and estimator == "mixed" and not objective.uncertainty:
         kind = "none"
@@ -244,6 +244,7 @@ def fit(points: Points, form: Form, constraints: Constraints, objective: Objecti
         errors=found,
         ranges=model.ranges,
         points=sheet(used, [*form.quantities, *([by] if by else [])])
+        .clear_of(RESULT_COLUMNS)
         .adding(sides, used.unit(left))
         .adding({"deviation": percent(predicted, problem.y)}, "%"),
         rows=used.account,

@@ -184,9 +184,9 @@ def read_form(text: str, points: Points, constraints: Constraints) -> Form:
     return form
 
 
-def unfit_rows(form: Form, points: Points, fixed: Mapping[str, float], residual: str) -> list[tuple[str, Mask]]:
+def unfit_rows(form: Form, points: Points, constraints: Constraints, residual: str) -> list[tuple[str, Mask]]:
     """Rows in which the formula has no value, whatever the constants."""
-    right, free = form.with_values(fixed), [name for name in form.constants if name not in fixed]
+    right, free = form.with_values(constraints.fix), [name for name in form.constants if name not in constraints.fix]
     data, y, left = form.data(points), form.measured(points), render(form.equation.left)
     everywhere = np.zeros(len(points))
     reasons = [(f"{left} has no finite value", ~np.isfinite(y))]
@@ -217,7 +217,12 @@ def unfit_rows(form: Form, points: Points, fixed: Mapping[str, float], residual:
             else (f"{left} is zero, so it has no relative residual", y == 0)
         )
     if multipliers is not None:
-        trial = evaluate(right, data | {name: float(name in multipliers) for name in free}) + everywhere
+        trial = (
+            evaluate(
+                right, data | {name: np.copysign(name in multipliers, constraints.start.get(name, 1)) for name in free}
+            )
+            + everywhere
+        )
         reasons.append(("the right side has no finite value", ~np.isfinite(trial)))
         if residual == "log" and (np.mean(trial > 0) > 0.5 or not multipliers):
             reasons.append(("the right side is not positive, as log residuals need", trial <= 0))

@@ -20,7 +20,7 @@ from workbench.formulas import differentiate, names, parse_expression, render
 from workbench.quantities import About, Points, Sheet, describe, findings_on, load
 from workbench.quantities.binding import find_column
 from workbench.quantities.flux import at_flux, first_guess, needs_solving
-from workbench.quantities.groups import sheet
+from workbench.quantities.groups import RESULT_COLUMNS, sheet
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -131,7 +131,7 @@ def assemble(
     shown += tuple(
         name for name in ("flow_pattern",) if name in used and form.correlation and not used.resolver.problem(name)
     )
-    table = sheet(used, shown).adding(columns, used.unit(left))
+    table = sheet(used, shown).clear_of(RESULT_COLUMNS).adding(columns, used.unit(left))
     errors = None
     if (factor := coefficient_per_left(form, used)) is not None:
         table = table.adding({f"h_{name}": values * factor for name, values in columns.items()}, "W/(m2 K)")

@@ -12,6 +12,7 @@ from workbench.fitting.form import Form
 from workbench.formulas import names
 from workbench.quantities import REGISTRY, Points
 from workbench.quantities.flux import at_flux
+from workbench.quantities.groups import RESULT_COLUMNS
 from workbench.quantities.registry import RIG
 from workbench.quantities.uncertainty import uncertainty_columns
 
@@ -82,6 +83,8 @@ def bystanders(form: Form, points: Points) -> dict[str, Array]:
         if "q" in behind or "q" in points.given:
             tainted |= {"dT", "T_wall", "Ra", "Ja", "Ja_v"}
     skipped = {*form.quantities, *uncertainty_columns(points), "source", "readings"}
+    # The columns that an earlier fit wrote hold its left side again.
+    skipped |= {*RESULT_COLUMNS, "row"} if {"predicted", "deviation"} <= points.given.keys() else set()
     # The other columns that a Wilson plot writes come from the same readings as its h.
     skipped |= {name for name, each in REGISTRY.items() if each.cases == (RIG,) and "h_tube" in points.given}
     seen = {id(points.given[name]) for name in skipped if name in points.given}

@@ -14,12 +14,18 @@ Values = Mapping[str, Any]
 Slopes = dict[str, Any]
 _BLOCK = 16_384
 
+
+def _level_at_zero(slope: Any, x: Any) -> Any:
+    """A root is infinitely steep at 0, but a base that the data make 0 stays there whatever the constants."""
+    return slope if np.all(x) else np.where((x == 0) & np.isinf(slope), 0.0, slope)
+
+
 # Each function, with its derivative in terms of the argument x and the value y.
 FUNCTIONS: dict[str, tuple[Callable[..., Any], Callable[[Any, Any], Any]]] = {
     "exp": (np.exp, lambda x, y: y),
     "log": (np.log, lambda x, y: 1 / x),
     "log10": (np.log10, lambda x, y: 1 / (x * np.log(10))),
-    "sqrt": (np.sqrt, lambda x, y: 0.5 / y),
+    "sqrt": (np.sqrt, lambda x, y: _level_at_zero(0.5 / y, x)),
     "abs": (np.abs, lambda x, y: np.sign(x)),
     "min": (np.minimum, lambda x, y: x == y),
     "max": (np.maximum, lambda x, y: x == y),
@@ -97,7 +103,9 @@ def _forward(node: Node, values: Values, free: Collection[str]) -> tuple[Any, Sl
         e, de = _forward(node.children[1], values, free)
         y = x * x * x if node.children[1].value == 3 else x**e
         # 0^e does not change with e, although its logarithm is not finite.
-        return y, _chain((dx, lambda: e * x ** (e - 1)), (de, lambda: y * np.log(np.where(x == 0, 1.0, x))))
+        return y, _chain(
+            (dx, lambda: _level_at_zero(e * x ** (e - 1), x)), (de, lambda: y * np.log(np.where(x == 0, 1.0, x)))
+        )
     if node.kind == "call":
         function, derivative = FUNCTIONS[str(node.value)]
         if len(node.children) == 1:

@@ -32,12 +32,14 @@ class Notation:
     def call(self, name: str, arguments: list[str]) -> str:
         return f"{name}({', '.join(arguments)})"
 
-    def base(self, node: Node) -> str:
-        """Of a power. Digits such as 2e5 get brackets, since some notations write them as a product."""
-        text = self.at_least(node, _ATOM)
+    def is_scientific(self, node: Node) -> bool:
+        """Whether it is digits such as 2e5, which some notations write as a product."""
         digits = self.spelt.get(str(node.value), "") if node.kind == "name" else repr(node.value)
-        scientific = node.kind in ("name", "number") and re.fullmatch(r"[\d.]+e[-+]?\d+", digits)
-        return self.brackets(text) if scientific else text
+        return node.kind in ("name", "number") and bool(re.fullmatch(r"[\d.]+e[-+]?\d+", digits))
+
+    def base(self, node: Node) -> str:
+        """Of a power."""
+        return self.brackets(self(node)) if self.is_scientific(node) else self.at_least(node, _ATOM)
 
     def power(self, base: Node, exponent: Node) -> str:
         signed_number = self.is_negative(exponent) and exponent.kind == "name"

@@ -1,7 +1,7 @@
 """The points with their properties and groups."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +13,18 @@ from workbench.quantities.given import blank
 from workbench.quantities.points import Points
 from workbench.quantities.registry import REGISTRY
 
+RESULT_COLUMNS = (
+    "measured",
+    "predicted",
+    "cross_validated",
+    "deviation",
+    "low",
+    "high",
+    "h_predicted",
+    "h_low",
+    "h_high",
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
@@ -23,6 +35,8 @@ class Sheet:
     units: Mapping[str, str]
     numbered: bool = True
     """Whether its rows are those of the user's table."""
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    """The user's columns that had to make way for a result's, each with its name here."""
 
     def __getitem__(self, name: str) -> Array:
         values = self.rows if name == "row" and name not in self.columns else self.columns[name]
@@ -32,7 +46,25 @@ class Sheet:
         return len(self.rows)
 
     def adding(self, columns: Mapping[str, Array | Labels], unit: str) -> "Sheet":
-        return Sheet(self.rows, {**self.columns, **columns}, {**self.units, **dict.fromkeys(columns, unit)})
+        return replace(self, columns={**self.columns, **columns}, units={**self.units, **dict.fromkeys(columns, unit)})
+
+    def clear_of(self, names: Iterable[str]) -> "Sheet":
+        """With `_read` after each of these names that it has, so that a result can take them."""
+        renamed: dict[str, str] = {}
+        for name in (each for each in names if each in self.columns):
+            renamed[name] = f"{name}_read"
+            while renamed[name] in self.columns:
+                renamed[name] += "_"
+        return replace(
+            self,
+            columns={renamed.get(name, name): values for name, values in self.columns.items()},
+            units={renamed.get(name, name): unit for name, unit in self.units.items()},
+            renamed=renamed,
+        )
+
+    def own(self, name: str) -> str:
+        """The column that holds the user's quantity of this name."""
+        return self.renamed.get(name, name)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

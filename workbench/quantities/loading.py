@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from workbench.base.arrays import Labels
-from workbench.base.errors import InputError, choice, did_you_mean
+from workbench.base.errors import InputError, choice, did_you_mean, listing
 from workbench.base.options import Names, Pairs, name_list, pairs
 from workbench.fluids import LIBRARIES, PropertyOptions
 from workbench.formulas import parse_expression
@@ -172,6 +172,8 @@ def assemble(
         raise InputError("There are no points: give a file, or values with --set.")
     given = _columns(tables, options, setup.case) if tables else {}
     notes = [f"--set {name} replaces the column of that name." for name in values if name in given]
+    if notes and (groups := [name for name in given if name in REGISTRY and REGISTRY[name].kind == "group"]):
+        notes.append(f"The columns of {listing(groups)} are used as they stand, and do not follow that change.")
     given |= _spread_out(values, sum(len(table.rows) for table in tables) if tables else None)
     count = len(next(iter(given.values())).values)
     for name in name_list("fill", options.get("fill")):

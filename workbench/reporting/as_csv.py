@@ -12,6 +12,7 @@ from workbench.base.arrays import Array, Labels
 from workbench.base.results import Result
 from workbench.quantities import Sheet
 from workbench.reporting.frames import main_table
+from workbench.reporting.laws import fit_within
 
 _BULK_ROWS = 50_000
 """From here on, pyarrow earns the time that it takes to import."""
@@ -63,7 +64,7 @@ def _lines(rows: Iterable[Iterable[object]]) -> bytes:
 
 
 def to_csv(result: Result) -> bytes:
-    sheet = main_table(result)
+    sheet = main_table(fit_within(result))
     columns = [
         Labels(each.codes, tuple(map(as_text, each.names))) if isinstance(each, Labels) else each
         for each in (*[sheet.rows] * sheet.numbered, *sheet.columns.values())

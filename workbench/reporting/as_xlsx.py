@@ -164,14 +164,15 @@ def _with_formulas(sheet: Sheet, laws: Mapping[str, Law], constants: Mapping[str
     for left, law in laws.items():
         right, published = _opened(law)
         for name, values in {**law.data, **published}.items():
-            if name not in sheet.columns:
+            if sheet.own(name) not in sheet.columns:
                 sheet = sheet.adding({name: values + np.zeros(len(sheet))}, law.units.get(name, ""))
         column = "predicted" if "predicted" in sheet.columns and len(laws) == 1 else f"{left}_fitted"
         if column not in sheet.columns:
             values = evaluate(law.equation.right, {**law.data, **law.constants}) + np.zeros(len(sheet))
             sheet = sheet.adding({column: values}, law.units.get(left, ""))
         cells = {name: xl_col_to_name(place) + _ROW for place, name in enumerate(sheet.columns, sheet.numbered)}
-        live[column] = _Excel({**cells, **{name: constants[name] for name in law.constants}})(right)
+        inputs = {name: cells[sheet.own(name)] for name in (*law.data, *published)}
+        live[column] = _Excel({**inputs, **{name: constants[name] for name in law.constants}})(right)
         if column == "predicted" and {"measured", "deviation"} <= cells.keys():
             live["deviation"] = f"100*({cells['predicted']}-{cells['measured']})/{cells['measured']}"
     return sheet, live

@@ -36,40 +36,42 @@ def as_paths(paths: Paths) -> list[Path]:
     return [Path(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths or [])]
 
 
-def _inputs(call: Mapping[str, Any]) -> list[str]:
-    named = [call.get(key) for key in ("file", "model", "names", "study", "papers")]
+def inputs_of(*calls: Mapping[str, Any]) -> tuple[str, ...]:
+    """The files that these calls name, from the root."""
+    named = [call.get(key) for call in calls for key in ("file", "model", "names", "study")]
     texts = [
-        each
+        os.path.expanduser(each)
         for value in named
         for each in (value if isinstance(value, list | tuple) else [value])
         if isinstance(each, str | os.PathLike)
     ]
-    return [
-        path for text in texts for path in ([os.fspath(text)] if os.path.exists(text) else glob.glob(os.fspath(text)))
-    ]
+    return tuple(
+        os.path.abspath(path) for text in texts for path in ([text] if os.path.exists(text) else glob.glob(text))
+    )
 
 
-def check_destination(path: Path, call: Mapping[str, Any]) -> None:
+def _check_destination(path: Path, inputs: Iterable[str]) -> None:
     if path.is_dir():
         raise InputError(f"{path}: this is a folder; name a file in it.")
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist.")
-    if path.exists() and any(path.samefile(each) for each in _inputs(call)):
+    if path.exists() and any(os.path.exists(each) and path.samefile(each) for each in inputs):
         raise InputError(f"{path}: this is an input, and is never written over. Choose another name.")
 
 
-def _study(path: Path, command: str, call: Mapping[str, Any], heading: Mapping[str, str | None] | None = None) -> str:
+def _study(path: Path, command: str, call: Mapping[str, Any], result: Result | None = None) -> str:
     from workbench.studies.writing import study_text
 
     if command not in COMMANDS:
         raise InputError(f"{path}: {command} cannot be written as a study.")
-    return study_text(command, call, path, heading or {})
+    heading = {"title": result.title, "note": result.note} if result else {}
+    return study_text(command, call, result.folder if result else ".", path, heading)
 
 
-def check_destinations(paths: Paths, command: str, call: Mapping[str, Any]) -> None:
+def check_destinations(paths: Paths, command: str, call: Mapping[str, Any], inputs: Iterable[str]) -> None:
     """Before the work starts, so that none is wasted."""
     for path in as_paths(paths):
-        check_destination(path, call)
+        _check_destination(path, inputs)
         suffix, known = path.suffix.lower(), [*_WRITERS, *_PICTURES, _STUDY]
         if suffix not in known:
             raise InputError(f"{path}: the extension picks the format, and should be {listing(known, 'or')}.")
@@ -114,8 +116,8 @@ def _pictures(result: Result, path: Path) -> dict[Path, bytes]:
 def _contents(result: Result, path: Path, others: list[Path]) -> Mapping[Path, str | bytes]:
     suffix = path.suffix.lower()
     if suffix == _STUDY:
-        call = {**result.call, "out": [each for each in others if each.suffix.lower() != _STUDY]}
-        return {path: _study(path, result.command, call, {"title": result.title, "note": result.note})}
+        call = {**result.call, "out": [each.absolute() for each in others if each.suffix.lower() != _STUDY]}
+        return {path: _study(path, result.command, call, result)}
     try:
         if suffix in _PICTURES:
             return _pictures(result, path)
@@ -133,10 +135,9 @@ def _contents(result: Result, path: Path, others: list[Path]) -> Mapping[Path, s
 def save(result: Result, *paths: Paths) -> list[Path]:
     """Write a result to each path, in the format that its extension names. Returns the files that were written."""
     destinations = [path for each in paths for path in as_paths(each)]
-    call = {**result.call, "study": result.study} if result.study else result.call
-    check_destinations(destinations, result.command, call)
+    check_destinations(destinations, result.command, result.call, result.inputs)
     contents = {name: each for path in destinations for name, each in _contents(result, path, destinations).items()}
     for path in contents:
-        check_destination(path, call)
+        _check_destination(path, result.inputs)
     write_all(contents)
     return list(contents)

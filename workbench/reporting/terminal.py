@@ -10,7 +10,7 @@ from workbench.reporting.pages import document_of
 from workbench.reporting.typeset import printable
 
 _BOLD, _DIM, _YELLOW = "1", "2", "33"
-_WIDEST_CELL = 44
+_WIDEST_CELL = 56
 
 
 class _Screen:

@@ -89,6 +89,13 @@ class Symbolic(Notation):
         is_words = node.kind == "name" and node.value not in self.spelt and " " in symbol(str(node.value))
         return self.brackets(self(node)) if is_words else super().base(node)
 
+    def factors(self, node: Node) -> list[tuple[int, str]]:
+        """A divisor such as 2×10⁵ is itself a product."""
+        return [
+            (sign, self.base(child) if sign < 0 and self.is_scientific(child) else text)
+            for (sign, text), child in zip(super().factors(node), node.children, strict=True)
+        ]
+
 
 class _Typeset(Symbolic):
     times, over, minus = " ", " / ", "−"

@@ -1,6 +1,8 @@
 """Reading a study file."""
 
+import glob
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -86,7 +88,11 @@ def _beside(path: Path, value: Any, only_files: bool = False) -> Any:
         return [_beside(path, each, only_files) for each in value]
     if not isinstance(value, str) or value == "-" or (only_files and not value.lower().endswith(".json")):
         return value
-    return os.path.normpath(path.parent / os.path.expanduser(value))
+    # From a linked folder, .. leads to the parent of its target.
+    linked = ".." in value and os.path.realpath(path.parent) != os.path.abspath(path.parent)
+    folder = os.path.realpath(path.parent) if linked else os.fspath(path.parent)
+    is_pattern = re.search(r"[*?]", value) and not os.path.exists(os.path.join(folder, value))
+    return os.path.normpath(os.path.join(glob.escape(folder) if is_pattern else folder, os.path.expanduser(value)))
 
 
 def read_step(path: Path, table: Mapping[str, Any], where: str) -> Step:

@@ -1,5 +1,7 @@
 """A call written down: as a study file, or as the command line that repeats it."""
 
+import fnmatch
+import itertools
 import os
 import re
 import shlex
@@ -43,7 +45,7 @@ def _keywords(command: str, call: Mapping[str, Any]) -> dict[str, Any]:
     found = {
         name: _plain(pairs(name, call[name]) if name in named_values else call[name])
         for name in known.keys
-        if name in call
+        if call.get(name) is not None
     }
     for name in found.keys() & {"fix", "start"}:
         found[name] = {each: _number_if_one(value) for each, value in found[name].items()}
@@ -78,19 +80,22 @@ def command_line(command: str, call: Mapping[str, Any]) -> str:
     return " ".join(words)
 
 
-def _relative(value: Any, folder: Path, only_json: bool) -> Any:
+def _relative(value: Any, here: str, folder: Path, only_json: bool) -> Any:
     if isinstance(value, list):
-        return [_relative(each, folder, only_json) for each in value]
+        return [_relative(each, here, folder, only_json) for each in value]
     if only_json and not value.lower().endswith(".json"):
         return value
+    parent, name = os.path.split(os.path.join(here, os.path.expanduser(value)))
+    # From a linked folder, .. leads to the parent of its target.
+    resolved = os.path.abspath if os.path.realpath(folder) == os.path.abspath(folder) else os.path.realpath
     try:
-        return Path(os.path.relpath(os.path.expanduser(value), folder)).as_posix()
+        return Path(os.path.relpath(resolved(parent), resolved(folder)), name).as_posix()
     except ValueError:  # It is on another drive.
-        return os.path.abspath(value)
+        return os.path.join(resolved(parent), name)
 
 
-def study_text(command: str, call: Mapping[str, Any], path: Path, heading: Mapping[str, str | None]) -> str:
-    """For a study at `path`, to which the files' names are made relative. `heading` is its title and note."""
+def study_text(command: str, call: Mapping[str, Any], here: str, path: Path, heading: Mapping[str, str | None]) -> str:
+    """For a study at `path`. The paths in `call` are relative to `here`; `heading` is its title and note."""
     import tomli_w
 
     keywords = _keywords(command, call)
@@ -102,8 +107,11 @@ def study_text(command: str, call: Mapping[str, Any], path: Path, heading: Mappi
                 f"{path}: a study names the files that it reads, and here the {name} is in none. Save it to one first."
             )
     for name in keywords.keys() & set(_PATHS):
-        keywords[name] = _relative(keywords[name], path.parent, only_json=name in ("model", "names"))
+        keywords[name] = _relative(keywords[name], here, path.parent, only_json=name in ("model", "names"))
         if isinstance(keywords[name], list) and len(keywords[name]) == 1 and name != "names":
             keywords[name] = keywords[name][0]
+    for pattern, out in itertools.product(_each(keywords.get("file", [])), _each(keywords.get("out", []))):
+        if pattern.count("/") == out.count("/") and fnmatch.fnmatch(out, pattern):
+            raise InputError(f"{path}: the next run would read {out} as one of {pattern}. Write it elsewhere.")
     said = {key: text for key, text in heading.items() if text}
     return tomli_w.dumps({"format": FORMAT, **said, "command": command, **keywords})

@@ -6,6 +6,7 @@ import os
 import sys
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -59,7 +60,12 @@ def read_table(
         raise InputError(f"A table is a path, a DataFrame or a dictionary of columns, not {type(source).__name__}.")
 
     origin = "standard input" if source == "-" else os.fsdecode(source)
-    data = _standard_input(origin) if source == "-" else _file(origin)
+    table = _read_bytes(_standard_input(origin) if source == "-" else _file(origin), options, origin)
+    path = "/dev/stdin" if source == "-" else os.path.abspath(os.path.expanduser(origin))
+    return replace(table, reading=replace(table.reading, path=path))
+
+
+def _read_bytes(data: bytes, options: Options, origin: str) -> Table:
     if data.startswith(b"\x1f\x8b"):
         try:
             with gzip.open(io.BytesIO(data)) as packed:
@@ -70,7 +76,7 @@ def read_table(
         from workbench.tables.workbooks import read_workbook
 
         return read_workbook(data, options, origin)
-    if sheet is not None:
+    if options.sheet is not None:
         raise InputError(f"{origin}: this is not a workbook, so it has no sheets. Leave out --sheet.")
     if data.startswith(b"PAR1") and b"\0" in data:
         return read_parquet(data, options, origin)

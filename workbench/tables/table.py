@@ -41,6 +41,8 @@ class Reading:
     transposed: bool = False
     notes: tuple[str, ...] = ()
     """A sentence for each thing passed over or assumed: title lines, an average row, a repeated header."""
+    path: str | None = field(default=None, repr=False)
+    """The file, from the root, so that it is known after a change of folder."""
 
 
 @dataclass(frozen=True, eq=False)

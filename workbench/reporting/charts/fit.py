@@ -53,7 +53,7 @@ def _collapsed(fit: Fit, cloud: Cloud, name: str) -> list[Chart]:
     caption = f"Each point is moved by the fitted form to {held}. " if held else ""
     caption += "The inner band is for the curve, the outer for one more measurement" if len(bands) == 2 else "No bands"
     caption += " at a new rig." if fit.intervals.sources and len(bands) == 2 else "."
-    marks = [*bands, Line(grid, found.curve, name="fit"), *cloud.dots(cloud[name], found.moved)]
+    marks = [*bands, Line(grid, found.curve, name="fit"), *cloud.dots(cloud[fit.points.own(name)], found.moved)]
     up = Axis(label, log, (max(lowest, reach[0]), min(highest, reach[1])))
     return [
         Chart(f"curve-{name}", f"{expression(left)} against {symbol(name)}", across, up, marks, caption + cloud.note)
@@ -74,13 +74,13 @@ def _residuals(fit: Fit) -> tuple[Array, Axis]:
 def _against(fit: Fit, cloud: Cloud, name: str) -> Chart:
     values, up = _residuals(fit)
     across = _along(fit, name)
-    zero = Line(np.array(padded(cloud[name], across.log)), np.full(2, float(up.log)), guide=True)
+    zero = Line(np.array(padded(cloud[fit.points.own(name)], across.log)), np.full(2, float(up.log)), guide=True)
     return Chart(
         f"residuals-{name}",
         f"Deviations against {symbol(name)}",
         across,
         replace(up, limits=padded(np.append(values[cloud.rows], up.log), up.log)),
-        [zero, *cloud.dots(cloud[name], values[cloud.rows])],
+        [zero, *cloud.dots(cloud[fit.points.own(name)], values[cloud.rows])],
         "A trend or a bend here is something that the form misses." + cloud.note,
     )
 
@@ -89,7 +89,7 @@ def _by_source(fit: Fit, cloud: Cloud) -> list[Chart]:
     by = fit.intervals.by
     if not by or (fit.intervals.sources or 0) < 2:
         return []
-    (values, across), sources = _residuals(fit), as_labels(fit.points.columns[by])[:]
+    (values, across), sources = _residuals(fit), as_labels(fit.points.columns[fit.points.own(by)])[:]
     sizes = np.bincount(sources.codes)
     means = np.bincount(sources.codes, np.log(values) if across.log else np.nan_to_num(values)) / sizes
     means = np.exp(means) if across.log else means

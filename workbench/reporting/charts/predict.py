@@ -49,7 +49,7 @@ def _curves(prediction: Prediction, along: str, others: list[str]) -> tuple[list
 
 def _sweep(prediction: Prediction, cloud: Cloud) -> Chart:
     points, inputs = prediction.points, swept(prediction)
-    candidates = inputs or [name for name in prediction.variables if name in points.columns]
+    candidates = inputs or [name for name in map(points.own, prediction.variables) if name in points.columns]
     given = {each.name for each in prediction.about.definitions if each.kind in ("column", "set")}
     varying = [name for name in candidates if _distinct(prediction, name) > 1]
     along = max(varying, key=lambda name: (name in given, _distinct(prediction, name)), default="row")

@@ -6,7 +6,8 @@ from workbench.reporting.pages import common
 def swept(prediction: Prediction) -> list[str]:
     """The quantities that `--set` gave more than one value."""
     points = prediction.points
-    given = [each.name for each in prediction.about.definitions if each.kind == "set" and each.name in points.columns]
+    named = [points.own(each.name) for each in prediction.about.definitions if each.kind == "set"]
+    given = [name for name in named if name in points.columns]
     return [name for name in given if (points[name] != points[name][0]).any()]
 
 
@@ -17,7 +18,7 @@ def page(prediction: Prediction) -> Document:
     shown = [
         name
         for name in dict.fromkeys(
-            [*inputs, *(prediction.variables if prediction.status is None else conditions), *results]
+            [*inputs, *(map(points.own, prediction.variables) if prediction.status is None else conditions), *results]
         )
         if name in points.columns
     ]
