@@ -73,12 +73,13 @@ def command(function: Callable[P, R]) -> Callable[P, R]:
         places: list[Any] = [kwargs.pop(key, None) for key in ("jobs", "scheduler")]
         bound = signature.bind(*args, **kwargs).arguments
         call = as_typed({key: value for key, value in bound.items() if key != "options"} | bound.get("options", {}))
-        check_destinations(out, name, call, inputs_of(call))
+        inputs = inputs_of(call)
+        check_destinations(out, name, call, inputs)
         with workers(*places):
             result = function(*args, **kwargs)
         about = getattr(result, "about", None)
         read = [each.path for each in (about.readings if about else ()) if each.path]
-        return written(replace(result, call=call, folder=os.getcwd(), inputs=(*inputs_of(call), *read)), out)
+        return written(replace(result, call=call, folder=os.getcwd(), inputs=(*inputs, *read)), out)
 
     FUNCTIONS[name] = wrapper
     return wrapper

@@ -35,8 +35,10 @@ if TYPE_CHECKING:
     from workbench.fitting.search.results import Discovery
 
 
-def _points_for(entry: Correlation, file: Any, options: dict[str, Any]) -> Points:
+def points_for(entry: Correlation | None, file: Any, options: dict[str, Any]) -> Points:
     """A correlation brings its case."""
+    if entry is None:
+        return load(file, **options)
     has_case = options.get("case") or (isinstance(file, Points) and file.case)
     options = options if has_case else {**options, "case": entry.cases[0]}
     return published.in_its_case(entry, load(file, **options))
@@ -69,7 +71,7 @@ def fit(
     settings = Settings.of(intervals, level, validate, seed, samples)
     if is_name(formula):
         entry = find(formula)
-        points = _points_for(entry, file, options)
+        points = points_for(entry, file, options)
         return fit_form(
             points,
             published.form_on(entry, points),
@@ -109,9 +111,9 @@ def predict(
     **options: Any,
 ) -> Prediction:
     """Apply a fit, its JSON file or a published correlation to other points, or to the values of `set` alone."""
-    if isinstance(model, str) and is_name(model) and not os.path.isfile(model):
+    if isinstance(model, str) and published.is_published(model):
         entry = find(model)
-        return prediction.predict_published(entry, _points_for(entry, file, options), Constraints.of(fix).fix)
+        return prediction.predict_published(entry, points_for(entry, file, options), Constraints.of(fix).fix)
     if fix:
         raise InputError("--fix is for a published correlation: a saved fit's constants go with its intervals.")
     saved = model.model if isinstance(model, Result) else read_saved(model)
@@ -142,8 +144,8 @@ def compare(
     """Rank models on the points: the case's correlations, or those named; and fits, their files or formulas."""
     competitors = list(names) if isinstance(names, list | tuple) else [] if names is None else [names]
     competitors = [getattr(each, "fit", each) for each in competitors]
-    named = [find(str(each)) for each in competitors if is_name(each) and not os.path.isfile(str(each))]
-    points = _points_for(named[0], file, options) if named else load(file, **options)
+    named = [find(str(each)) for each in competitors if published.is_published(each)]
+    points = points_for(named[0] if named else None, file, options)
     settings = Settings.of(None, level, None, seed, samples)
     return comparison.compare(points, competitors, Constraints.of(fix, start, bound), by, settings)  # type: ignore[arg-type]
 

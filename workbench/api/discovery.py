@@ -4,17 +4,16 @@ import time
 from typing import Any
 
 from workbench.api.calling import as_typed, command
+from workbench.api.commands import points_for
 from workbench.base.errors import InputError, choice
 from workbench.base.options import Names, Pairs, as_number, name_list, whole_number
 from workbench.correlations import find
-from workbench.fitting import published
 from workbench.fitting.form import Constraints
 from workbench.fitting.inference import Settings
 from workbench.fitting.search import discovery
 from workbench.fitting.search.pool import GROUPINGS
 from workbench.fitting.search.results import Discovery
 from workbench.fitting.search.shapes import FAMILIES
-from workbench.quantities import Points, load
 
 
 @command
@@ -43,10 +42,7 @@ def discover(
     if seconds <= 0:
         raise InputError(f"--budget: {budget} should be a time in seconds, above 0.")
     entry, settings = find(str(base)) if base else None, Settings.of(None, level, None, seed, 2000)
-    if entry and not (options.get("case") or (isinstance(file, Points) and file.case)):
-        options["case"] = entry.cases[0]
-    points = load(file, **options)
-    points = published.in_its_case(entry, points) if entry else points
+    points = points_for(entry, file, options)
     wishes = discovery.Wishes(
         name_list("names", names),
         entry,

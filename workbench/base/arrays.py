@@ -1,5 +1,6 @@
 """Array types, and labels held as small integers."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -11,6 +12,11 @@ Array = NDArray[Any]
 """Of floats. NumPy's own annotations lose that after most arithmetic, so it is not spelt out."""
 Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]
+
+
+def natural_order(name: str) -> str:
+    """A key that sorts `run-2` before `run-10`."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
 
 
 @dataclass(frozen=True, eq=False)

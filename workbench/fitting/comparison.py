@@ -9,7 +9,7 @@ import numpy as np
 from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import InputError, counted, listing
 from workbench.base.results import Finding, Result, Rows, merged
-from workbench.correlations import CATALOGUE, Correlation, find, is_name
+from workbench.correlations import CATALOGUE, Correlation, find
 from workbench.fitting import published
 from workbench.fitting.deviations import Deviations, deviations, deviations_by
 from workbench.fitting.distributions import widened_tail
@@ -180,7 +180,7 @@ def _of_user(
 def _field(
     points: Points, competitors: Sequence[Competitor], constraints: Constraints, by: str | None, settings: Settings
 ) -> tuple[list[_Runner], list[Skipped]]:
-    named = [find(str(each)) for each in competitors if is_name(each) and not os.path.isfile(str(each))]
+    named = [find(str(each)) for each in competitors if published.is_published(each)]
     runners, skipped = [], []
     for entry in named:
         published.in_its_case(entry, points)
@@ -208,7 +208,7 @@ def _field(
             why = f"has no value in {counted(len(points) - count, 'row')}" + (f" ({gaps[0]})" if gaps else "")
             skipped.append(Skipped(runner.name, f"{why}; name it to compare on the others"))
             runners.remove(runner)
-    others = [each for each in competitors if not is_name(each) or os.path.isfile(str(each))]
+    others = [each for each in competitors if not published.is_published(each)]
     runners += [_of_user(each, points, constraints, by, settings) for each in others]
     constraints.check(
         [name for each in runners if each.kind != "correlation" for name in each.form.constants], "the typed formulas"

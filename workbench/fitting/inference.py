@@ -92,8 +92,7 @@ class Inference:
     @cached_property
     def residuals(self) -> Array:
         """Unweighted."""
-        with np.errstate(all="ignore"):
-            return np.asarray(residual_of(self.problem.residual, self.predicted, self.problem.y))
+        return np.asarray(residual_of(self.problem.residual, self.predicted, self.problem.y))
 
     @cached_property
     def at_bound(self) -> Mask:

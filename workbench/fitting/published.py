@@ -1,5 +1,6 @@
 """A catalogued correlation as a form: to predict with, or to refit."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import numpy as np
 from workbench.base.arrays import Index
 from workbench.base.errors import InputError, listing, row_ranges
 from workbench.base.results import Finding, grouped
-from workbench.correlations import Correlation, find
+from workbench.correlations import Correlation, find, is_name
 from workbench.fitting.form import Constraints, Form
 from workbench.fitting.saved import SavedFit
 from workbench.formulas import Equation, Node, parse_equation
@@ -17,6 +18,11 @@ from workbench.quantities.properties import known
 
 _GUESS = 0.05
 """A start for a constant with no published value."""
+
+
+def is_published(model: object) -> bool:
+    """Whether a model is given by a correlation's name. A file of that name comes first."""
+    return is_name(model) and not os.path.isfile(str(model))
 
 
 def _form(entry: Correlation, has: Callable[[str], bool]) -> Form:

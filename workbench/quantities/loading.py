@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.base.arrays import Labels
+from workbench.base.arrays import Labels, natural_order
 from workbench.base.errors import InputError, choice, did_you_mean, listing
 from workbench.base.options import Names, Pairs, name_list, pairs
 from workbench.fluids import LIBRARIES, PropertyOptions
@@ -84,7 +84,7 @@ def read_all(file: Any, options: Mapping[str, Any]) -> tuple[Table, ...]:
     for each in file if isinstance(file, list | tuple) else [] if file is None else [file]:
         is_pattern = isinstance(each, str | os.PathLike) and not os.path.exists(each) and re.search(r"[*?]", str(each))
         matches = glob.glob(os.fspath(each)) if is_pattern else []
-        in_order = sorted(matches, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(12), path))
+        in_order = sorted(matches, key=natural_order)
         sources += in_order or [each]
     return tuple(each if isinstance(each, Table) else read_table(each, **options) for each in sources)
 

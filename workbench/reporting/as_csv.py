@@ -11,7 +11,7 @@ import numpy as np
 from workbench.base.arrays import Array, Labels
 from workbench.base.results import Result
 from workbench.quantities import Sheet
-from workbench.reporting.frames import main_table
+from workbench.reporting.frames import cells_of, main_table
 from workbench.reporting.laws import fit_within
 
 _BULK_ROWS = 50_000
@@ -36,11 +36,7 @@ def headers(sheet: Sheet) -> list[str]:
 
 
 def _plainly(columns: Sequence[Array | Labels]) -> bytes:
-    cells = [
-        each.texts() if isinstance(each, Labels) else np.where(np.isfinite(each), each.astype(object), np.array(None))
-        for each in columns
-    ]
-    return _lines(zip(*(each.tolist() for each in cells), strict=True))
+    return _lines(zip(*map(cells_of, columns), strict=True))
 
 
 def _in_bulk(columns: Sequence[Array | Labels]) -> bytes:

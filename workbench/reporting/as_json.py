@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.base.arrays import Labels
 from workbench.base.results import Result, Rows
 from workbench.fitting.saved import FORMAT
 from workbench.quantities import Sheet
+from workbench.reporting.frames import cells_of
 
 _ONLY_WHEN_SET = (
     "scheme",
@@ -32,12 +32,7 @@ _READABLE_UP_TO = 300_000
 def _records(sheet: Sheet) -> list[dict[str, Any]]:
     columns: dict[str, list[Any]] = {"row": sheet.rows.tolist()}
     for name, values in sheet.columns.items():
-        cells = (
-            values.texts()
-            if isinstance(values, Labels)
-            else np.where(np.isfinite(values), values.astype(object), np.array(None))
-        )
-        columns["row_" if name == "row" else name] = cells.tolist()
+        columns["row_" if name == "row" else name] = cells_of(values)
     return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
 
 

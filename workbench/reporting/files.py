@@ -124,12 +124,11 @@ def _contents(result: Result, path: Path, others: list[Path]) -> Mapping[Path, s
         module, function = _WRITERS[suffix]
         return {path: getattr(importlib.import_module(f"workbench.reporting.{module}"), function)(result)}
     except InputError as error:
-        why = (
-            ""
-            if result.ok
-            else "".join(f"\n{each.message}" for each in result.findings if each.code == "not-converged")
-        )
-        raise (InputError if result.ok else NoResult)(f"{path}: {error} Nothing was written.{why}") from None
+        message = f"{path}: {error} Nothing was written."
+        if result.ok:
+            raise InputError(message) from None
+        why = [each.message for each in result.findings if each.code == "not-converged"]
+        raise NoResult("\n".join([message, *why])) from None
 
 
 def save(result: Result, *paths: Paths) -> list[Path]:

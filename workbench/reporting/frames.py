@@ -99,6 +99,16 @@ def tables(result: Result) -> dict[str, Sheet]:
     return found
 
 
+def cells_of(values: Array | Labels) -> list[Any]:
+    """As Python's own values, with None for a blank."""
+    cells = (
+        values.texts()
+        if isinstance(values, Labels)
+        else np.where(np.isfinite(values), values.astype(object), np.array(None))
+    )
+    return cells.tolist()
+
+
 def main_table(result: Result) -> Sheet:
     return next(iter(tables(result).values()))
 

@@ -140,7 +140,3 @@ def expression(text: str) -> str:
 def equation(text: str) -> str:
     """A formula with its two sides; anything else is left as it is."""
     return " = ".join(expression(side.strip()) for side in text.split("="))
-
-
-def with_unit(label: str, its_unit: str) -> str:
-    return label if its_unit in ("", "-") else f"{label} [{unit(its_unit)}]"

@@ -4,9 +4,10 @@ import glob
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from workbench.studies.entries import at, check_run, check_sentence
 from workbench.studies.figures import Sketch, read_figures
 
 FORMAT = 1
+PATH_KEYS = ("file", "out", "model", "names")
 _TEXTS = ("title", "note", "reference", "basis", "conclusion")
 _TYPES: dict[str, tuple[tuple[type, ...], str]] = {
     "text": ((str, int), "a text"),
@@ -82,15 +84,27 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
-def _beside(path: Path, value: Any, only_files: bool = False) -> Any:
-    """Paths are relative to the study. Where a name may stand instead, only a JSON file is a path."""
-    if isinstance(value, list):
-        return [_beside(path, each, only_files) for each in value]
-    if not isinstance(value, str) or value == "-" or (only_files and not value.lower().endswith(".json")):
-        return value
-    # From a linked folder, .. leads to the parent of its target.
-    linked = ".." in value and os.path.realpath(path.parent) != os.path.abspath(path.parent)
-    folder = os.path.realpath(path.parent) if linked else os.fspath(path.parent)
+def with_paths(keywords: Mapping[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+    """With `change` applied to each path. Where a name may stand instead, only a JSON file is one."""
+
+    def changed(name: str, value: Any) -> Any:
+        if isinstance(value, list):
+            return [changed(name, each) for each in value]
+        if not isinstance(value, str) or value == "-":
+            return value
+        return change(value) if name in ("file", "out") or value.lower().endswith(".json") else value
+
+    return {name: changed(name, value) if name in PATH_KEYS else value for name, value in keywords.items()}
+
+
+def is_linked(folder: Path) -> bool:
+    """From such a folder, .. leads to the parent of its target."""
+    return os.path.realpath(folder) != os.path.abspath(folder)
+
+
+def _beside(path: Path, value: str) -> str:
+    """Paths are relative to the study."""
+    folder = os.path.realpath(path.parent) if ".." in value and is_linked(path.parent) else os.fspath(path.parent)
     is_pattern = re.search(r"[*?]", value) and not os.path.exists(os.path.join(folder, value))
     return os.path.normpath(os.path.join(glob.escape(folder) if is_pattern else folder, os.path.expanduser(value)))
 
@@ -119,8 +133,7 @@ def read_step(path: Path, table: Mapping[str, Any], where: str) -> Step:
     for name in known.arguments:
         if name not in keywords and (name in _REQUIRED or (name == "file" and "set" not in keywords)):
             raise InputError(f'{where}: a {command} study needs the key "{name}".')
-    for name in keywords.keys() & {"file", "out", "model", "names"}:
-        keywords[name] = _beside(path, keywords[name], only_files=name in ("model", "names"))
+    keywords = with_paths(keywords, partial(_beside, path))
     return Step(command, {"file": None} | keywords if "file" in kinds else keywords)
 
 

@@ -6,6 +6,7 @@ import os
 import re
 import shlex
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,7 @@ import numpy as np
 from workbench.base.errors import InputError
 from workbench.base.options import pairs
 from workbench.base.vocabulary import COMMANDS
-from workbench.studies.files import FORMAT
-
-_PATHS = ("file", "out", "model", "names")
+from workbench.studies.files import FORMAT, PATH_KEYS, is_linked, with_paths
 
 
 def _plain(value: Any) -> Any:
@@ -80,14 +79,9 @@ def command_line(command: str, call: Mapping[str, Any]) -> str:
     return " ".join(words)
 
 
-def _relative(value: Any, here: str, folder: Path, only_json: bool) -> Any:
-    if isinstance(value, list):
-        return [_relative(each, here, folder, only_json) for each in value]
-    if only_json and not value.lower().endswith(".json"):
-        return value
+def _relative(here: str, folder: Path, value: str) -> str:
     parent, name = os.path.split(os.path.join(here, os.path.expanduser(value)))
-    # From a linked folder, .. leads to the parent of its target.
-    resolved = os.path.abspath if os.path.realpath(folder) == os.path.abspath(folder) else os.path.realpath
+    resolved = os.path.realpath if is_linked(folder) else os.path.abspath
     try:
         return Path(os.path.relpath(resolved(parent), resolved(folder)), name).as_posix()
     except ValueError:  # It is on another drive.
@@ -106,8 +100,8 @@ def study_text(command: str, call: Mapping[str, Any], here: str, path: Path, hea
             raise InputError(
                 f"{path}: a study names the files that it reads, and here the {name} is in none. Save it to one first."
             )
-    for name in keywords.keys() & set(_PATHS):
-        keywords[name] = _relative(keywords[name], here, path.parent, only_json=name in ("model", "names"))
+    keywords = with_paths(keywords, partial(_relative, here, path.parent))
+    for name in keywords.keys() & set(PATH_KEYS):
         if isinstance(keywords[name], list) and len(keywords[name]) == 1 and name != "names":
             keywords[name] = keywords[name][0]
     for pattern, out in itertools.product(_each(keywords.get("file", [])), _each(keywords.get("out", []))):

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.base.arrays import Array, Index, Labels, Mask
+from workbench.base.arrays import Array, Index, Labels, Mask, natural_order
 from workbench.fitting.results import Constant
 from workbench.quantities import Sheet
 from workbench.quantities.given import as_labels
+from workbench.reporting import typeset
 from workbench.reporting.chart import STYLES, Axis, Band, Chart, Dots, Ends, Label, Line, Mark, padded, wants_log
 from workbench.reporting.digits import interval_of, short, value_of
-from workbench.reporting.pages.common import level_of
-from workbench.reporting.typeset import expression, figures, symbol, with_unit
+from workbench.reporting.pages.common import header, level_of
+from workbench.reporting.typeset import expression, figures, symbol
 
 MOST_POINTS = 3000
 _WORST = 20
@@ -31,12 +32,12 @@ def named(column: str, label: str) -> str:
     return brief(f"{column.replace('_', ' ')} {label}" if re.fullmatch(r"[-\d.]+", label) else label)
 
 
-def _in_order(name: str) -> str:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
+def titled(label: str, unit: str) -> str:
+    return header(label, typeset.unit(unit))
 
 
 def label_of(text: str, unit: str, before: str = "") -> str:
-    return with_unit(before + expression(text), "" if unit.startswith("as written") else unit)
+    return titled(before + expression(text), "" if unit.startswith("as written") else unit)
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -78,7 +79,7 @@ class Cloud:
             sizes, codes = np.bincount(sources.codes + 1, minlength=len(sources.names) + 1)[1:], sources.codes[rows]
             largest = [code for code in np.argsort(-sizes, kind="stable")[:STYLES].tolist() if sizes[code]]
             series = [(named(column, sources.names[code]), style, codes == code) for style, code in enumerate(largest)]
-            series.sort(key=lambda each: _in_order(each[0]))
+            series.sort(key=lambda each: natural_order(each[0].casefold()))
             if (rest := ~np.isin(codes, largest)).any():
                 series.insert(0, ("all others", -1, rest))
         hover = [

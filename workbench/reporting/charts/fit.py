@@ -9,11 +9,11 @@ from workbench.formulas import render
 from workbench.quantities.given import as_labels
 from workbench.reporting.chart import STYLES, Axis, Band, Chart, Dots, Line, Mark, padded, wants_log
 from workbench.reporting.charts import common
-from workbench.reporting.charts.common import Cloud, label_of, number
+from workbench.reporting.charts.common import Cloud, label_of, number, titled
 from workbench.reporting.charts.flow_maps import flow_maps
 from workbench.reporting.digits import per_cent
 from workbench.reporting.pages.common import level_of
-from workbench.reporting.typeset import expression, symbol, unit, with_unit
+from workbench.reporting.typeset import expression, symbol, unit
 
 
 def _span(fit: Fit) -> float:
@@ -64,7 +64,7 @@ def _residuals(fit: Fit) -> tuple[Array, Axis]:
     """On a logarithmic axis they are ratios, and none is 1."""
     measured, predicted = fit.points["measured"], fit.points["predicted"]
     if fit.residual == "absolute":
-        return predicted - measured, Axis(with_unit("predicted − measured", fit.points.units["predicted"]))
+        return predicted - measured, Axis(titled("predicted − measured", fit.points.units["predicted"]))
     ratio = predicted / measured
     if ratio.min() > 0 and ratio.max() > 3:
         return ratio, Axis("predicted / measured", log=True)

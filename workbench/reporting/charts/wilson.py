@@ -4,9 +4,9 @@ import numpy as np
 
 from workbench.reporting.chart import COLOURS, Axis, Band, Bars, Chart, Dots, Line, Mark, padded, wants_log
 from workbench.reporting.charts import common
-from workbench.reporting.charts.common import Cloud, label_of, number
+from workbench.reporting.charts.common import Cloud, label_of, number, titled
 from workbench.reporting.pages.common import level_of
-from workbench.reporting.typeset import symbol, unit, with_unit
+from workbench.reporting.typeset import symbol, unit
 from workbench.rig.line import Plot
 from workbench.rig.wilson import Wilson
 
@@ -14,7 +14,7 @@ from workbench.rig.wilson import Wilson
 def _plot_label(text: str) -> str:
     """Such as `1/UA - R_shell [K/W]`, or a formula and then words."""
     formula, words, its_unit = re.fullmatch(r"(.*?)((?:,| for) .*?)?(?: \[(.*)\])?", text).groups("")  # type: ignore[union-attr]
-    return with_unit(label_of(formula, "") + words.replace(" C ", f" {symbol('C')} "), its_unit)
+    return titled(label_of(formula, "") + words.replace(" C ", f" {symbol('C')} "), its_unit)
 
 
 def _line(result: Wilson, plot: Plot, cloud: Cloud) -> Chart:
