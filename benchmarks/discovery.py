@@ -1,12 +1,13 @@
-"""How often `discover` finds a planted law, beside a general symbolic regressor. All data are simulated.
+"""How often `discover` finds a planted or a published law. All data are simulated.
 
     python -m benchmarks.discovery laws [--seeds 5]   the right groups, and an error within 1.1 times the noise floor
-    python -m benchmarks.discovery gplearn            the same for gplearn (pip install ".[benchmark]")
+    python -m benchmarks.discovery published [names]  how near it comes to published correlations (--set-aside)
     python -m benchmarks.discovery noise              how often pure noise gives a constant
     python -m benchmarks.discovery honesty            the winner's score and the nested error, against new data
     python -m benchmarks.discovery speed              the whole command, in seconds
 
 An error is the MAD on 5,000 new rows from new sources; the noise floor is that of the planted law itself on them.
+For a published correlation, the error is against the law itself, without noise.
 """
 
 import argparse
@@ -18,11 +19,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import workbench as wb
+from benchmarks import published_laws
 from benchmarks.planted import LAWS, NOTHING, Law
 
 ROWS = 400
 NEW_ROWS = 5000
 ALLOWED = 1.1
+AIM_MAD, AIM_CONSTANTS, AIM_SECONDS = 1.2, 9, 30
 
 Table = dict[str, Any]
 
@@ -31,6 +34,8 @@ class Answer(NamedTuple):
     groups: set[str]
     predict: Callable[[Table], Any]
     remark: str
+    constants: int
+    underfit: bool = False
 
 
 def candidates(table: Table) -> list[str]:
@@ -54,47 +59,17 @@ def by_discover(table: Table, seed: int) -> Answer:
     found = wb.discover(table, "y", seed=seed, resamples=0, no_nested=True)
     needy = sum(bool(each.start) for each in found.candidates)
     remark = found.recommended.formula + f"  ({needy} of {len(found.candidates)} need starting values)" * bool(needy)
-    return Answer(set(found.recommended.groups), predictor(found), remark)
+    underfit = any(each.code == "underfit" for each in found.findings)
+    return Answer(set(found.recommended.groups), predictor(found), remark, found.recommended.size, underfit)
 
 
-def by_gplearn(table: Table, seed: int) -> Answer:
-    """Given the logarithms, in which a power law is a sum, and then the best straight line through its answer."""
-    from gplearn.functions import make_function
-    from gplearn.genetic import SymbolicRegressor
-
-    names = candidates(table)
-
-    def logs(rows: Table) -> Any:
-        return np.column_stack([np.log(rows[name]) if table[name].min() > 0 else rows[name] for name in names])
-
-    centre, y = logs(table).mean(axis=0), np.log(table["y"])
-    exp = make_function(function=lambda x: np.exp(np.minimum(x, 30)), name="exp", arity=1, wrap=False)
-    regressor = SymbolicRegressor(
-        population_size=2000,
-        generations=20,
-        function_set=("add", "sub", "mul", "div", "log", "max", "min", exp),
-        metric="rmse",
-        parsimony_coefficient=0.001,
-        feature_names=names,
-        random_state=seed,
-    ).fit(logs(table) - centre, y - y.mean())
-    design = np.column_stack([np.ones(len(y)), regressor.predict(logs(table) - centre)])
-    intercept, slope = np.linalg.lstsq(design, y)[0]
-    program = regressor._program.program
-    return Answer(
-        {names[node] for node in program if isinstance(node, int)},
-        lambda rows: np.exp(np.minimum(intercept + slope * regressor.predict(logs(rows) - centre), 100)),
-        f"{len(program)} nodes",
-    )
-
-
-def laws(solve: Callable[[Table, int], Answer], seeds: range) -> None:
+def laws(seeds: range) -> None:
     results = []
     print(f"{'law':20} {'family':10} sources seed groups  error/floor  CPU s")
     for place, law in enumerate(LAWS):
         for seed in seeds:
             started = time.process_time()
-            answer = solve(law.table(ROWS, 100 * seed + place), seed)
+            answer = by_discover(law.table(ROWS, 100 * seed + place), seed)
             seconds, new = time.process_time() - started, new_rows(law, 100 * seed + place)
             right, ratio = answer.groups == set(law.ranges), mad(answer.predict(new), new) / mad(law.exact(new), new)
             results.append((right, ratio, seconds))
@@ -108,6 +83,47 @@ def laws(solve: Callable[[Table, int], Answer], seeds: range) -> None:
         f"Of {len(results)} tables: right groups {right.sum():.0f}, within {ALLOWED} times the floor "
         f"{(ratio <= ALLOWED).sum()}, both {(right * (ratio <= ALLOWED)).sum():.0f}. "
         f"Median error over floor {np.median(ratio):.3f}, median CPU time {np.median(seconds):.1f} s."
+    )
+
+
+def published_laws_named(names: list[str], set_aside: bool) -> list[published_laws.Law]:
+    if set_aside:
+        from benchmarks.published_laws_set_aside import LAWS as listed
+    else:
+        listed = published_laws.LAWS
+    known = [law.name for law in listed]
+    if unknown := [name for name in names if name not in known]:
+        raise SystemExit(
+            f"No law is named {', '.join(unknown)}." + f" Choose from {', '.join(known)}." * (not set_aside)
+        )
+    return [law for law in listed if law.name in names or not names]
+
+
+def published(solve: Callable[[Table, int], Answer], listed: list[published_laws.Law], seeds: range) -> None:
+    results = []
+    print(f"{'law':24} seed   MAD %  constants  CPU s  underfit  formula   (! misses the aim)")
+    for law in listed:
+        for seed in seeds:
+            table, new = law.table(seed), law.table(10_000 + seed, NEW_ROWS)
+            started = time.process_time()
+            answer = solve(table, seed)
+            seconds, error = time.process_time() - started, mad(answer.predict(new), {"y": law.truth(new)})
+            results.append((error, answer.constants, seconds, answer.underfit))
+            print(
+                f"{law.name:24} {seed:4} {error:7.2f}{' !'[error > AIM_MAD]} "
+                f"{answer.constants:8}{' !'[answer.constants > AIM_CONSTANTS]} "
+                f"{seconds:6.1f}{' !'[seconds > AIM_SECONDS]} {'yes' if answer.underfit else 'no':9} {answer.remark}",
+                flush=True,
+            )
+    error, constants, seconds, underfit = np.array(results).T
+    near = error <= AIM_MAD
+    met = near & (constants <= AIM_CONSTANTS) & (seconds <= AIM_SECONDS)
+    print(
+        f"{met.sum()} of {len(met)} tables ({100 * met.mean():.0f} %) meet the aim: {AIM_MAD} %, {AIM_CONSTANTS} "
+        f"constants, {AIM_SECONDS} s. Within {AIM_MAD} %: {near.sum()}.\n"
+        f"Medians: MAD {np.median(error):.2f} %, {np.median(constants):g} constants, {np.median(seconds):.1f} s. "
+        f"Underfit was raised on {underfit[~near].sum():.0f} of the {(~near).sum()} beyond {AIM_MAD} %, "
+        f"and on {underfit[near].sum():.0f} of the others."
     )
 
 
@@ -138,7 +154,7 @@ def speed() -> None:
         table, started, cpu = by_name[name].table(rows, 0, candidates=count), time.time(), time.process_time()
         found = wb.discover(table, "y", budget=1000)
         print(
-            f"{name}, {rows:,} rows, {count} candidates, one process: {time.process_time() - cpu:.1f} s of CPU, "
+            f"{name}, {rows:,} rows, {count} candidates, one process: {time.process_time() - cpu:.1f} s. "
             f"{time.time() - started:.1f} s in all; {found.search.forms_tried} forms in the main search",
             flush=True,
         )
@@ -146,14 +162,16 @@ def speed() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("part", choices=("laws", "gplearn", "noise", "honesty", "speed"))
+    parser.add_argument("part", choices=("laws", "published", "noise", "honesty", "speed"))
+    parser.add_argument("names", nargs="*", help="the published laws to run; default all")
+    parser.add_argument("--set-aside", action="store_true", help="the published laws kept for the final measurement")
     parser.add_argument("--seeds", type=int, help="tables of each kind; default 1, and 100 for noise")
     parser.add_argument("--first-seed", type=int, default=0)
-    asked = parser.parse_args()
+    asked = parser.parse_intermixed_args()
     chosen = range(asked.first_seed, asked.first_seed + (asked.seeds or (100 if asked.part == "noise" else 1)))
     {
-        "laws": lambda: laws(by_discover, chosen),
-        "gplearn": lambda: laws(by_gplearn, chosen),
+        "laws": lambda: laws(chosen),
+        "published": lambda: published(by_discover, published_laws_named(asked.names, asked.set_aside), chosen),
         "noise": lambda: noise(chosen),
         "honesty": lambda: honesty(chosen),
         "speed": speed,
