@@ -1,10 +1,10 @@
 from typing import Annotated, Any
 
 import workbench
-from workbench.cli.plumbing import FILES, argument, takes
+from workbench.cli.plumbing import FILES, Argument, takes
 
 
 @takes()
-def check(file: Annotated[list[str], argument("FILE", FILES)], **options: Any) -> Any:
+def check(file: Annotated[list[str], Argument("FILE", FILES)], **options: Any) -> Any:
     """Look for misprints, wrong units and contradictions in the points."""
     return workbench.check(file, **options)

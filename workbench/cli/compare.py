@@ -1,12 +1,12 @@
 from typing import Annotated, Any
 
 import workbench
-from workbench.cli.plumbing import FILES, argument, files_then_names, takes
+from workbench.cli.plumbing import FILES, Argument, files_then_names, takes
 
 
 @takes()
 def compare(
-    words: Annotated[list[str], argument("FILE [MODEL ...]", f"{FILES} Then correlations, saved fits or formulas.")],
+    words: Annotated[list[str], Argument("FILE [MODEL ...]", f"{FILES} Then correlations, saved fits or formulas.")],
     **options: Any,
 ) -> Any:
     """Rank published correlations, and your own, on the points."""

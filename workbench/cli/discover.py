@@ -2,14 +2,14 @@ from typing import Annotated, Any
 
 import workbench
 from workbench.base.errors import InputError
-from workbench.cli.plumbing import FILES, argument, files_then_names, takes
+from workbench.cli.plumbing import FILES, Argument, files_then_names, takes
 
 
 @takes()
 def discover(
     words: Annotated[
         list[str],
-        argument(
+        Argument(
             "FILE TARGET [NAME ...]", f"{FILES} Then what to explain, and the candidates. Default: the case's groups."
         ),
     ],

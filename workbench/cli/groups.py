@@ -1,12 +1,12 @@
 from typing import Annotated, Any
 
 import workbench
-from workbench.cli.plumbing import FILES, argument, files_then_names, takes
+from workbench.cli.plumbing import FILES, Argument, files_then_names, takes
 
 
 @takes()
 def groups(
-    words: Annotated[list[str] | None, argument("FILE [NAME ...]", f"{FILES} Then the quantities to show.")] = None,
+    words: Annotated[list[str] | None, Argument("FILE [NAME ...]", f"{FILES} Then the quantities to show.")] = None,
     **options: Any,
 ) -> Any:
     """Show the points with their properties and groups; without a case, as read."""

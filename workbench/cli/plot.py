@@ -2,12 +2,12 @@ from typing import Annotated, Any
 
 import workbench
 from workbench.base.errors import InputError
-from workbench.cli.plumbing import FILES, argument, takes
+from workbench.cli.plumbing import FILES, Argument, takes
 
 
 @takes()
 def plot(
-    words: Annotated[list[str], argument("FILE Y X", f"{FILES} Then the quantities on the two axes, vertical first.")],
+    words: Annotated[list[str], Argument("FILE Y X", f"{FILES} Then the quantities on the two axes, vertical first.")],
     **options: Any,
 ) -> Any:
     """Draw Y against X in series, with error bars and the curves of correlations."""

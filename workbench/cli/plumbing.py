@@ -1,43 +1,90 @@
 """Gives a command its options from the vocabulary, and turns its result or error into output and an exit status."""
 
-import functools
 import gc
 import importlib
 import inspect
 import os
 import sys
-from collections.abc import Callable, Sequence
-from typing import Annotated, Any
-
-import typer
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from workbench.base.errors import InputError, NoResult
 from workbench.base.vocabulary import COMMANDS, Option
 from workbench.cli import console
 
+NAMES = (
+    "fit",
+    "groups",
+    "check",
+    "compare",
+    "plot",
+    "correlations",
+    "reduce",
+    "wilson",
+    "discover",
+    "predict",
+    "run",
+    "reproduce",
+)
+"""The commands that print a result, in the order of `--help`."""
 _DISPLAY = (
     Option("json", "flag", "", "Print the result as JSON, and nothing else."),
     Option("verbose", "flag", "", "Print everything: each finding in full, every table, and how the file was read."),
 )
-_TYPES: dict[str, Any] = {
-    "text": str | None,
-    "number": str | None,
-    "flag": bool,
-    "list": list[str] | None,
-    "pairs": list[str] | None,
-}
 
 
-def _parameter(option: Option) -> inspect.Parameter:
-    described = typer.Option(option.flag, metavar=option.value or None, help=option.help, show_default=False)
-    kind = _TYPES[option.kind]
-    annotation: Any = Annotated[kind, described]
-    return inspect.Parameter(
-        option.name,
-        inspect.Parameter.KEYWORD_ONLY,
-        default=False if option.kind == "flag" else None,
-        annotation=annotation,
-    )
+class Argument(NamedTuple):
+    metavar: str
+    help: str
+
+
+class Command(NamedTuple):
+    function: Callable[..., Any]
+    options: tuple[Option, ...]
+
+    @property
+    def arguments(self) -> list[inspect.Parameter]:
+        """Each is annotated with its type and an `Argument`."""
+        parameters = inspect.signature(self.function).parameters.values()
+        return [each for each in parameters if each.kind is not each.VAR_KEYWORD]
+
+    def execute(self, values: Mapping[str, Any]) -> int:
+        """Prints the result or the error, and returns the exit status."""
+        from workbench.base.parallel import progress
+        from workbench.reporting import to_json
+
+        importlib.import_module("workbench.api")
+        if not gc.isenabled():
+            gc.freeze()
+            gc.enable()
+        kinds = {each.name: "text" for each in self.arguments} | {each.name: each.kind for each in self.options}
+        given = {
+            name: _numeric(values[name]) if kind == "number" else values[name]
+            for name, kind in kinds.items()
+            if values.get(name) not in (None, False, [])
+        }
+        json, verbose = given.pop("json", False), bool(given.pop("verbose", False))
+        progress.set(console.with_progress if sys.stderr.isatty() else None)
+        try:
+            result = self.function(**given)
+        except InputError as error:
+            print(error, file=sys.stderr)
+            return 1 if isinstance(error, NoResult) else 2
+        console.write(to_json(result) if json else _answer(result, verbose))
+        return 0 if result.ok else 1
+
+
+def takes(options: Sequence[Option] | None = None) -> Callable[[Callable[..., Any]], Command]:
+    """For a function of its arguments and `**options`. By default the options are those of the command of its name."""
+
+    def decorate(function: Callable[..., Any]) -> Command:
+        return Command(function, (*(COMMANDS[function.__name__].options if options is None else options), *_DISPLAY))
+
+    return decorate
+
+
+def command_named(name: str) -> Command:
+    return getattr(importlib.import_module(f"workbench.cli.{name}"), name)
 
 
 def _numeric(text: str) -> float | str:
@@ -56,49 +103,6 @@ def _answer(result: Any, verbose: bool) -> str:
     written = ["", "Written", *(f"  {path}" for path in result.written)] if result.written else []
     text = to_text(result, console.width(), console.has_colour(), verbose, SCREEN_LINES - len(written))
     return "\n".join([text, *written, ""])
-
-
-def takes(options: Sequence[Option] | None = None) -> Callable[[Callable[..., Any]], Callable[..., None]]:
-    """For a function of its arguments and `**options`. By default the options are those of the command of its name."""
-
-    def decorate(function: Callable[..., Any]) -> Callable[..., None]:
-        offered = COMMANDS[function.__name__].options if options is None else options
-        numbers = {option.name for option in offered if option.kind == "number"}
-
-        @functools.wraps(function)
-        def wrapper(*, json: bool, verbose: bool, **values: Any) -> None:
-            from workbench.base.parallel import progress
-            from workbench.reporting import to_json
-
-            importlib.import_module("workbench.api")
-            if not gc.isenabled():
-                gc.freeze()
-                gc.enable()
-            given = {
-                name: _numeric(value) if name in numbers else value
-                for name, value in values.items()
-                if value not in (None, False, [])
-            }
-            progress.set(console.with_progress if sys.stderr.isatty() else None)
-            try:
-                result = function(**given)
-            except InputError as error:
-                print(error, file=sys.stderr)
-                raise typer.Exit(1 if isinstance(error, NoResult) else 2) from None
-            console.write(to_json(result) if json else _answer(result, verbose))
-            raise typer.Exit(0 if result.ok else 1)
-
-        own = [each for each in inspect.signature(function).parameters.values() if each.kind is not each.VAR_KEYWORD]
-        parameters = [*own, *(_parameter(option) for option in (*offered, *_DISPLAY))]
-        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
-        return wrapper
-
-    return decorate
-
-
-def argument(metavar: str, text: str) -> Any:
-    return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 
 def _is_table(path: str) -> bool:

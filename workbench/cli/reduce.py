@@ -1,12 +1,12 @@
 from typing import Annotated, Any
 
 import workbench
-from workbench.cli.plumbing import FILES, argument, files_then_names, takes
+from workbench.cli.plumbing import FILES, Argument, files_then_names, takes
 
 
 @takes()
 def reduce(
-    words: Annotated[list[str], argument("FILE [NAME ...]", f"{FILES} Then the results, if not all.")],
+    words: Annotated[list[str], Argument("FILE [NAME ...]", f"{FILES} Then the results, if not all.")],
     **options: Any,
 ) -> Any:
     """Turn a rig's readings into points with their uncertainties."""

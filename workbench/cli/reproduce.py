@@ -2,14 +2,14 @@ from typing import Annotated, Any
 
 import workbench
 from workbench.base.vocabulary import REPRODUCE
-from workbench.cli.plumbing import argument, takes
+from workbench.cli.plumbing import Argument, takes
 
 
 @takes(REPRODUCE)
 def reproduce(
     papers: Annotated[
         list[str] | None,
-        argument("PAPER", "Study files with claims, or bundled ones such as kubin. Default: all."),
+        Argument("PAPER", "Study files with claims, or bundled ones such as kubin. Default: all."),
     ] = None,
     **options: Any,
 ) -> Any:

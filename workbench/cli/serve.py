@@ -5,12 +5,14 @@ from typing import Annotated
 import typer
 
 from workbench.base.errors import InputError
-from workbench.cli.plumbing import argument
 
 
 def serve(
     file: Annotated[
-        list[str] | None, argument("FILE", "A table or a study to start from. Several tables are joined.")
+        list[str] | None,
+        typer.Argument(
+            metavar="FILE", help="A table or a study to start from. Several tables are joined.", show_default=False
+        ),
     ] = None,
     port: Annotated[
         int, typer.Option("--port", metavar="N", min=0, max=65535, show_default=False, help="Default: a free port.")
