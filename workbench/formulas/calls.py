@@ -1,8 +1,8 @@
 """A call for a fluid's property. In a tree it is a name, spelt as it was typed, which the points can compute."""
 
-import re
 from typing import NamedTuple
 
+from workbench.base.patterns import regex
 from workbench.formulas.tree import Node
 
 # Each function: the property's symbol, its unit, and its title.
@@ -18,7 +18,7 @@ PROPERTIES = {
     "quality": ("x", "-", "equilibrium quality"),
 }
 STATE = {"T": "K", "p": "Pa", "x": "-", "i": "J/kg"}
-_START = re.compile(rf"({'|'.join(PROPERTIES)})\(.*=.*\)")
+_START = regex(rf"({'|'.join(PROPERTIES)})\(.*=.*\)")
 
 
 class Call(NamedTuple):

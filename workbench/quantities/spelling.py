@@ -5,13 +5,14 @@ import unicodedata
 
 from workbench.base.arrays import Labels
 from workbench.base.errors import InputError
+from workbench.base.patterns import regex
 from workbench.quantities.differences import names_difference
 from workbench.quantities.registry import RECORDS, REGISTRY, Case, Quantity
 from workbench.tables import Column, Unit, parse_unit
 
 _SPREAD = r"(?:(?:rel|relative)_)?(?:std|sd|stdev|stddev|err|error|unc|uncert|uncertainty|sigma|u)(?:_?95)?"
 _AFTER = r"(?:_(?:rel|pct|percent|k_\d))*"
-_UNCERTAINTY = re.compile(
+_UNCERTAINTY = regex(
     # `U_std` is the uncertainty of U, but `u_U` and `u_sigma` are not those of u.
     rf"(?i:{_SPREAD}_(?:of_|in_)?(?!(?:std|sd|stdev|stddev|err|error|unc\w*)$))(?P<first>.+?){_AFTER}"
     rf"|(?P<second>.+?)_(?i:{_SPREAD}){_AFTER}|[dΔ∆δ]_?(?P<third>h|q|Nu)|(?i:uncertainty){_AFTER}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.base.arrays import Array, Labels
 from workbench.base.errors import listing
+from workbench.base.patterns import regex
 from workbench.base.results import Result
 from workbench.quantities import About, Sheet
 from workbench.quantities.spelling import is_difference
@@ -19,7 +20,7 @@ from workbench.tables import parse_unit
 R = TypeVar("R", bound=Result)
 
 _IN_SI = "{} are in SI units, whatever --unit shows."
-_HEADER = re.compile(r"(mean )?(.+?)( \[[^][]*\])?")
+_HEADER = regex(r"(mean )?(.+?)( \[[^][]*\])?")
 _WITHOUT_OFFSET = {1.0: "K", 1.8: "degR"}
 
 

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from workbench.base.patterns import regex
 from workbench.tables.units.symbols import JOINABLE, PRESSURES, SYMBOLS, TEMPERATURES, ambiguity, symbol_name
 
 LONGEST = 80
@@ -36,7 +37,7 @@ def _degree(found: re.Match[str]) -> str:
     return "°" + "".join(letter for letter in found.groups() if letter).upper()
 
 
-_SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_SUPERSCRIPTS = regex("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\^\s*\{?\\circ\}?|\\degree|\^[o°]", "°"),
     (r"\\mu\s*|μ", "u"),
@@ -65,12 +66,12 @@ _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"^(kg(?=/cm\^?2(?:\W*[ag]\W*)?$)|lb(?=/in\^?2$))", r"\1f"),
 ]
 # Alone, these are as often a label or a remark: `Nu (H)`, `T (RT)`, `Published (year)`.
-_WEAK = re.compile(r"TR|RT|(?i:(?:year|yr|month|week|mile|yard|knot|slug|henry|tesla|siemens|coulomb|lt)s?)")
-_PLAIN_IN_CAPITALS = re.compile(r".*(?:/.*[A-Z]{2}|[A-Z]{2}.*/|M\^?-?[23]|PA).*|[MLG]/S|[NW]/M|CM|FT|LB|ML")
-_REFERENCE = re.compile(r"(.+?)[ ,_-]*\(?(g|gauge|gage|a|abs|absolute)\.?\)?", re.IGNORECASE)
-_SCALE = re.compile(r"(?:[x*] ?(?=10\^.*[A-Za-z]))?(?:10\^\(?([+-]?\d\d?)\)?|1[eE]([+-]?\d\d?)|1(0{1,9}))(?![\d.^])")
+_WEAK = regex(r"TR|RT|(?i:(?:year|yr|month|week|mile|yard|knot|slug|henry|tesla|siemens|coulomb|lt)s?)")
+_PLAIN_IN_CAPITALS = regex(r".*(?:/.*[A-Z]{2}|[A-Z]{2}.*/|M\^?-?[23]|PA).*|[MLG]/S|[NW]/M|CM|FT|LB|ML")
+_REFERENCE = regex(r"(.+?)[ ,_-]*\(?(g|gauge|gage|a|abs|absolute)\.?\)?", re.IGNORECASE)
+_SCALE = regex(r"(?:[x*] ?(?=10\^.*[A-Za-z]))?(?:10\^\(?([+-]?\d\d?)\)?|1[eE]([+-]?\d\d?)|1(0{1,9}))(?![\d.^])")
 _POWER = r"(?:\s*\^\s*(?:\(\s*([+-]?\d+(?:[./]\d+)?)\s*\)|([+-]?\d+(?:\.\d+)?))|(-?[1-9])(?!\d))?"
-_TOKEN = re.compile(rf"((?:[^\W\d_]|[°%‰])+|\)){_POWER}|[(/]|1(?=\s*/)|[\s*._-]")
+_TOKEN = regex(rf"((?:[^\W\d_]|[°%‰])+|\)){_POWER}|[(/]|1(?=\s*/)|[\s*._-]")
 
 
 def bare(text: str) -> str:

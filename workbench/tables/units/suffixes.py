@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from workbench.base.patterns import regex
 from workbench.tables.units.spelling import bare, is_unit, resembles_unit
 
 TEMPERATURE = (
@@ -47,8 +48,8 @@ _ONLY_AFTER_WORD = {
 COUNTERPARTS = {"in": {"out"}, "min": {"max"}, "l": {"v", "g"}, "g": {"l"}, "L": {"G"}, "h": {"c"}, "A": {"B"}}
 _SUBSCRIPTS = COUNTERPARTS | {"C": {"H", "B"}, "c": {"h", "b"}, "F": {"E"}, "f": {"w", "s", "g"}}
 
-_JOINT = re.compile(r"\s*[,/]\s*|\s+in\s+|\s+|_")
-_UNMISTAKABLE = re.compile(
+_JOINT = regex(r"\s*[,/]\s*|\s+in\s+|\s+|_")
+_UNMISTAKABLE = regex(
     r"(?i:deg(?:rees?)?_?[cfkr]|[°º] ?[cfkr]|[℃℉%]|[kmh]pa[ag]?|mbar|bar[ag]|psi[agd]?|[gl]p[mhs]|cf[mh]|cmh"
     r"|rpm|k?hz|kwh?|kj|cst"
     r"|(?:mm|cm|in) ?(?:hg|h2o|wc)|torr|celsius|fahrenheit|kelvin|watts?|inch(?:es)?|mils|microns?|k?ohms?|volts|amps"
@@ -58,7 +59,7 @@ _UNMISTAKABLE = re.compile(
 _PER_TIME = r"(?:s|sec|min|h|hr|hour)"
 # What stands above and below the line in the compound units of the field. An underscore or nothing may part the two.
 _QUOTIENTS = [
-    re.compile(rf"({above})(_per_|_|per|p|)({below})", flags)
+    regex(rf"({above})(_per_|_|per|p|)({below})", flags)
     for above, below, flags in [
         (r"[km]?w", r"(?:[cm]?m|ft|in)[23]?(?:_?(?:deg_?)?[kcf])?|(?:deg)?[kc]|kg", re.IGNORECASE),
         (r"[km]?j|k?cal|k?btu", r"(?:kg|g|lbm?|k?mol|m3)(?:_?(?:deg_?)?[kcf])?|k", re.IGNORECASE),
@@ -73,9 +74,9 @@ _QUOTIENTS = [
     ]
 ]
 # In `cost_per_kg` and `F_kN_mm2`, the last word is only a part of the unit.
-_BELOW_THE_LINE = re.compile(r"[ _](?:(?:per|kgf?|[kMm][WJN]|lb[fm]?|(?i:k?btu|kcal))\||[WJNg]\|[a-z]{2}[23])")
+_BELOW_THE_LINE = regex(r"[ _](?:(?:per|kgf?|[kMm][WJN]|lb[fm]?|(?i:k?btu|kcal))\||[WJNg]\|[a-z]{2}[23])")
 # Names after which `_l_min` or `_w_m` are subscripts.
-_NO_QUOTIENT = re.compile(r"(?:Re|Nu|Pr|Ra|Gr|We|Fr|T|t|p|P|x|rho|mu|h|k|cp)(?:_\w{1,4})?")
+_NO_QUOTIENT = regex(r"(?:Re|Nu|Pr|Ra|Gr|We|Fr|T|t|p|P|x|rho|mu|h|k|cp)(?:_\w{1,4})?")
 
 
 def suits(symbol: str, name: str) -> bool:

@@ -6,6 +6,8 @@ an angle and `slpm` as a power.
 
 import re
 
+from workbench.base.patterns import regex
+
 _SPELLINGS = {
     "meter": "m meter metre м 米",
     "kilometer": "km Km",
@@ -157,7 +159,7 @@ _SPELLINGS = {
 SYMBOLS = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 SYMBOLS |= {name: name for name in _SPELLINGS if name.isalpha()}
 
-_WRITTEN_OUT = re.compile(
+_WRITTEN_OUT = regex(
     "(giga|mega|kilo|hecto|deci|centi|milli|micro|nano|)"
     "(meter|gram|second|kelvin|watt|joule|newton|pascal|bar|liter|poise|amp(?:ere)?|volt|ohm|hertz|mole?)s?"
 )

@@ -3,24 +3,23 @@
 import re
 from collections.abc import Sequence
 
+from workbench.base.patterns import regex
 from workbench.tables.units.suffixes import FLOW, TEMPERATURE, has_counterpart, suits
 from workbench.tables.units.symbols import ambiguity, symbol_name
 
-_POWER_OF_TEN = re.compile(r"(?:(?<![A-Za-z])[xX]|[×*·/])\s*\(?(?:10(?:\^|\*\*|[⁻⁰¹²³⁴-⁹]|-\d|0)|1[eE][+-]?\d)[^\s)]*")
-_LEADING_POWER = re.compile(
-    r"^(?:10(?:\^|\*\*)\(?[-+−]?\d+\)?|10[⁻⁰¹²³⁴-⁹]+|1[eE][+-]?\d+(?=[ *×·])|10{2,}(?= ?[*×·]))"
-)
+_POWER_OF_TEN = regex(r"(?:(?<![A-Za-z])[xX]|[×*·/])\s*\(?(?:10(?:\^|\*\*|[⁻⁰¹²³⁴-⁹]|-\d|0)|1[eE][+-]?\d)[^\s)]*")
+_LEADING_POWER = regex(r"^(?:10(?:\^|\*\*)\(?[-+−]?\d+\)?|10[⁻⁰¹²³⁴-⁹]+|1[eE][+-]?\d+(?=[ *×·])|10{2,}(?= ?[*×·]))")
 # A mass or a volume per time with no stroke between them, as in `m_gs` and `V_Lm`.
-_RATE = re.compile(r"(?i)(?:[mk]?g|lbm?|t|[mdu]?l|lt|[cd]?m3|cc|gal)p?(?:s|sec|m|mn|min|h|hr|d|day)")
+_RATE = regex(r"(?i)(?:[mk]?g|lbm?|t|[mdu]?l|lt|[cd]?m3|cc|gal)p?(?:s|sec|m|mn|min|h|hr|d|day)")
 # Units that are known by sight, but that no factor converts or that are too rare to list.
-_UNLISTED = re.compile(
+_UNLISTED = regex(
     r"(?i:a?cf[md]|[a-z]{1,2}pm|[a-z]{1,2}ph|gpd|mgd|bpd|bbl|barrels?|pints?|quarts?|grains?|furlongs?|fathoms?|stones?"
     r"|kips?|atü|atu|brix|dba|lux|counts|ticks|r[eé]aumur|grados?|degr[eé]s?|zoll|pulg\w*)"
     r"|[kMGmuµμn](?:W|J|Pa|N|V|Hz|Wh|cal|Btu|lb|gal|bar|mol)"
     r"|(?:[kMG]W|[kM]Pa|[kM]J|kV)[A-Za-z]{1,3}|(?i:kw(?:el?|th?)|(?:deg|gra?d)[cfkr]|deg(?:cel|fah|ra)\w*)"
 )
 # Listed symbols that in a header are far more often a word or a subscript.
-_SUBSCRIPT = re.compile(
+_SUBSCRIPT = regex(
     r"(?i:in|min|cal|sec|second|rad|atm|bar|mol|mole|amp|lit|lt|gm|cp|cc|kp|hp|ms|us|ul|dm|mg|pa|meter|degree|rt|tr|ml"
     r"|mk|hr|kn|mn|ma|mv|kv|uv|wh|day|year|month|week|ppm|dyn|erg|foot|gr|sl|nl|slug|therm|henry|siemens|psi|ata)"
 )
