@@ -1,24 +1,27 @@
 """Independent tasks, here or on workers. A task carries its own seed, so the result never depends on who ran it."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from workbench.base.errors import InputError
 from workbench.base.options import whole_number
-from workbench.base.version import __version__
 
 T = TypeVar("T")
 
-_PATIENCE = 10
-"""Seconds to wait for a cluster."""
+Runner = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], Generator[Any, None, None]]
 
-_jobs: ContextVar[int] = ContextVar("jobs", default=1)
+_elsewhere: ContextVar[Runner | None] = ContextVar("elsewhere", default=None)
 progress: ContextVar[Callable[[Iterable[Any], int, str], Iterable[Any]] | None] = ContextVar("progress", default=None)
 """Set by a front end that shows progress: it wraps the results, given their count and a label."""
 on_pause: ContextVar[Callable[[], None] | None] = ContextVar("on_pause", default=None)
 """Set by a front end that can cancel: it raises to stop the work."""
+
+
+class WorkLost(Exception):
+    """The workers failed. `workers` makes it an `InputError`: any sooner, it could pass for a fault of one group."""
 
 
 def pause() -> None:
@@ -33,62 +36,58 @@ def _one_by_one(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) ->
         yield function(*task)
 
 
-def _version() -> str:
-    return __version__
+def _in_processes(count: int, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Generator[T, None, None]:
+    from concurrent.futures import BrokenExecutor
+
+    from joblib import Parallel, delayed
+
+    try:
+        yield from Parallel(n_jobs=count, return_as="generator")(delayed(function)(*task) for task in tasks)
+    except BrokenExecutor as error:
+        raise WorkLost(
+            "a process died before its work was done, most likely for want of memory. "
+            "Give a smaller count, or leave out --jobs."
+        ) from error
 
 
 @contextlib.contextmanager
-def _cluster(address: str) -> Iterator[None]:
-    where = f"--scheduler {address}"
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(f'{where}: this needs Dask. Install the extra, as in: pip install ".[dask]"') from None
-    import joblib
+def _runner(jobs: int | None, scheduler: str | None) -> Iterator[Runner | None]:
+    count = None if jobs is None else whole_number("jobs", jobs, -1, 1024)
+    if count == 0:
+        raise InputError("--jobs: give a count of processes, or -1 for one on each core.")
+    if count is None:
+        from workbench.base.cluster import connected
 
-    try:
-        client = Client(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"{where}: no Dask scheduler answers there ({error}).") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_PATIENCE)
-            versions = set(client.run(_version).values())
-        except TimeoutError:
-            raise InputError(f"{where}: the cluster has no workers.") from None
-        except ImportError:
-            versions = set()
-        if versions != {__version__}:
-            raise InputError(f"{where}: every worker needs the workbench installed, in version {__version__}.")
-        with joblib.parallel_config(backend="dask", client=client):
-            yield
+        with connected(str(scheduler)) as cluster:
+            yield cluster.results
+    elif scheduler:
+        raise InputError("--scheduler uses all the workers of the cluster: leave out --jobs.")
+    else:
+        yield None if count == 1 else functools.partial(_in_processes, count)
 
 
 @contextlib.contextmanager
 def workers(jobs: int | None, scheduler: str | None = None) -> Iterator[None]:
     """Within it, `run_all` uses that many processes (-1 is one for each core), or the workers of a Dask cluster."""
-    count = _jobs.get() if jobs is None else whole_number("jobs", jobs, -1, 1024)
-    if count == 0:
-        raise InputError("--jobs: give a count of processes, or -1 for one on each core.")
-    if scheduler and jobs is not None:
-        raise InputError("--scheduler uses all the workers of the cluster: leave out --jobs.")
-    token = _jobs.set(-1 if scheduler else count)
+    if jobs is None and not scheduler:
+        yield
+        return
     try:
-        with _cluster(str(scheduler)) if scheduler else contextlib.nullcontext():
-            yield
-    finally:
-        _jobs.reset(token)
+        with _runner(jobs, scheduler) as runner:
+            token = _elsewhere.set(runner)
+            try:
+                yield
+            finally:
+                _elsewhere.reset(token)
+    except WorkLost as error:
+        where = f"--scheduler {scheduler}" if scheduler else f"--jobs {jobs}"
+        raise InputError(f"{where}: {error}") from error.__cause__
 
 
 def run_all(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], label: str) -> list[T]:
     """`function(*task)` for each task, in order."""
-    results: Generator[T, None, None]
-    if _jobs.get() == 1 or len(tasks) < 2:
-        results = _one_by_one(function, tasks)
-    else:
-        from joblib import Parallel, delayed
-
-        results = Parallel(n_jobs=_jobs.get(), return_as="generator")(delayed(function)(*task) for task in tasks)
+    runner: Runner = (_elsewhere.get() if len(tasks) > 1 else None) or _one_by_one
+    results = runner(function, tasks)
     show = progress.get()
     token = progress.set(None)  # One bar at a time.
     try:
