@@ -26,11 +26,12 @@ def folder() -> Path:
 def library_version(name: str) -> str:
     """The installed version of a library, without importing it.
 
-    That of one of our own packages is a digest of its code, which can change while the version stays.
+    That of one of our own packages or modules is a digest of its code, which can change while the version stays.
     """
     if name.startswith("workbench."):
-        files = sorted(Path(__file__).parents[1].joinpath(*name.split(".")[1:]).glob("*.py"))
-        return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+        path = Path(__file__).parents[1].joinpath(*name.split(".")[1:])
+        files = sorted(path.glob("*.py")) or [path.with_suffix(".py")]
+        return hashlib.sha256(b"".join(file.read_bytes() for file in files).replace(b"\r", b"")).hexdigest()
     spec = importlib.util.find_spec(name)
     if spec and spec.origin:
         # The name of the folder beside the package is far quicker to read than the metadata in it.
@@ -43,9 +44,15 @@ def library_version(name: str) -> str:
     return version(name)
 
 
+@functools.cache
+def settings(library: str) -> list[tuple[str, str]]:
+    """CoolProp takes settings from the environment, and some of them change its values."""
+    return sorted(each for each in os.environ.items() if each[0].startswith(f"{library.upper()}_"))
+
+
 def remembered(key: tuple[object, ...], libraries: tuple[str, ...], compute: Callable[[], Any]) -> Any:
     """What `compute` returns, as JSON holds it, from the cache where these versions of the libraries left it."""
-    identity = repr((key, __version__, [library_version(name) for name in libraries])).encode()
+    identity = repr((key, __version__, [(library_version(name), settings(name)) for name in libraries])).encode()
     path = folder() / f"{hashlib.sha256(identity).hexdigest()[:32]}.json"
     with contextlib.suppress(OSError):
         digest, _, body = path.read_bytes().partition(b"\n")

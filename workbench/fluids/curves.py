@@ -1,17 +1,18 @@
 """Smooth functions of one variable, as piecewise polynomials that were verified against the function itself.
 
-A piece that fails the check, as near a critical point, is answered by exact calls.
+A piece that fails the check, as near a critical point, is answered by exact calls. The range is cut into fixed
+sections, each built by itself when a value first needs it, so no value depends on what was asked for before.
 """
 
 import base64
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.base.arrays import Array, Index
+from workbench.base.arrays import Array, Index, Mask
 from workbench.base.cache import remembered
 
 Function = Callable[[Array], dict[str, Array]]
@@ -20,9 +21,10 @@ TOLERANCE = 2e-6
 """At the check points; a fifth of what is promised everywhere."""
 
 _DEGREE = 5
-_FIRST_PIECES = 12
+_SECTIONS = 12
 _HALVINGS = 11
-_MOST_PIECES = 500
+_MOST_PIECES = 150
+"""In a section."""
 _CELLS = 4096
 _BLOCK = 16_384
 """Values at a time: as many as stay in the processor's cache."""
@@ -50,7 +52,7 @@ def _fit(name: str, samples: Array) -> tuple[Array, Index]:
 
 
 def _build(function: Function, low: float, high: float, breaks: tuple[float, ...]) -> dict[str, Any]:
-    edges = np.unique([*np.linspace(low, high, _FIRST_PIECES + 1), *(each for each in breaks if low < each < high)])
+    edges = np.unique([low, high, *(each for each in breaks if low < each < high)])
     left, right = edges[:-1], edges[1:]
     kept: list[tuple[Array, dict[str, tuple[Array, Index]]]] = []
     for halving in range(_HALVINGS + 1):
@@ -71,8 +73,20 @@ def _build(function: Function, low: float, high: float, breaks: tuple[float, ...
     for name in kept[0][1]:
         coefficients, status = (np.concatenate([fits[name][part] for _, fits in kept])[order] for part in (0, 1))
         packed = base64.b64encode(coefficients.T.astype("<f8").tobytes()).decode()
-        curves[name] = {"coefficients": packed, "exact": np.flatnonzero(status == _EXACT).tolist()}
+        curves[name] = {"coefficients": packed, "exact": (status == _EXACT).astype(int).tolist()}
     return {"edges": [*starts[order].tolist(), high], "curves": curves}
+
+
+def _unpacked(packed: str) -> Array:
+    return np.frombuffer(base64.b64decode(packed), "<f8").reshape(_DEGREE + 1, -1)
+
+
+class Table(NamedTuple):
+    edges: Array
+    coefficients: dict[str, Array]
+    """By name, with a column for each piece."""
+    exact: dict[str, Mask]
+    """By name, the pieces that failed their check."""
 
 
 @dataclass(frozen=True)
@@ -87,10 +101,28 @@ class Curves:
     breaks: Callable[[], tuple[float, ...]] = tuple
     """Where the function is known to jump."""
 
+    _sections: dict[int, Table] = field(default_factory=dict, compare=False)
+
     @cached_property
-    def table(self) -> dict[str, Any]:
-        key = (*self.key, self.low, self.high, TOLERANCE, _DEGREE)
-        return dict(remembered(key, self.libraries, lambda: _build(self.function, self.low, self.high, self.breaks())))
+    def _bounds(self) -> Array:
+        return np.linspace(self.low, self.high, _SECTIONS + 1)
+
+    def _section(self, place: int) -> Table:
+        if place not in self._sections:
+            low, high = self._bounds[place : place + 2].tolist()
+            key = (*self.key, low, high, TOLERANCE, _DEGREE)
+            kept = remembered(key, self.libraries, lambda: _build(self.function, low, high, self.breaks()))
+            self._sections[place] = Table(
+                np.array(kept["edges"]),
+                {name: _unpacked(each["coefficients"]) for name, each in kept["curves"].items()},
+                {name: np.array(each["exact"], dtype=bool) for name, each in kept["curves"].items()},
+            )
+        return self._sections[place]
+
+    def sections(self, lowest: float, highest: float) -> list[Table]:
+        """Those that hold the values from `lowest` to `highest`."""
+        first, last = np.searchsorted(self._bounds[1:-1], [lowest, highest], side="right").tolist()
+        return [self._section(place) for place in range(first, last + 1)]
 
 
 def _pieces(edges: Array, x: Array) -> Index:
@@ -116,8 +148,13 @@ class Lookup:
         self._called: dict[bytes, dict[str, Array]] = {}
 
     @cached_property
+    def _sections(self) -> list[Table]:
+        x = self._x if self._inside.all() else self._x[self._inside]
+        return self._curves.sections(x.min(), x.max())
+
+    @cached_property
     def _located(self) -> tuple[Index, Array]:
-        edges = np.array(self._curves.table["edges"])
+        edges = np.concatenate([*(each.edges[:-1] for each in self._sections), self._sections[-1].edges[-1:]])
         piece = _pieces(edges, self._x)
         local = (self._x - ((edges[1:] + edges[:-1]) / 2)[piece]) * (2 / np.diff(edges))[piece]
         local[~self._inside] = np.nan
@@ -132,11 +169,10 @@ class Lookup:
         return values
 
     def __getitem__(self, name: str) -> Array:
-        if self._exact or not self._inside.any() or name not in self._curves.table["curves"]:
+        if self._exact or not self._inside.any() or name not in self._sections[0].coefficients:
             rows = np.flatnonzero(self._inside & self._exact)
             return self._call(name, rows, np.full(len(self._x), np.nan))
-        curve = self._curves.table["curves"][name]
-        coefficients = np.frombuffer(base64.b64decode(curve["coefficients"]), "<f8").reshape(_DEGREE + 1, -1)
+        coefficients = np.hstack([each.coefficients[name] for each in self._sections])
         piece, local = self._located
         values = np.empty(len(piece))
         for start in range(0, len(piece), _BLOCK):
@@ -148,4 +184,6 @@ class Lookup:
             if not _signed(name):
                 np.exp(part, out=part)
         gaps = np.flatnonzero(np.isnan(values) & self._inside)
-        return self._call(name, gaps[np.isin(piece[gaps], curve["exact"])] if len(gaps) else gaps, values)
+        if len(gaps):
+            gaps = gaps[np.concatenate([each.exact[name] for each in self._sections])[piece[gaps]]]
+        return self._call(name, gaps, values)

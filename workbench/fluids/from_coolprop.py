@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.base.arrays import Array
+from workbench.fluids.loading import library
 
 PACKAGES = ("CoolProp", "workbench.fluids")
 """What a cached result depends on."""
@@ -16,19 +17,13 @@ _BETA = "isobaric_expansion_coefficient"
 FAILURES = (ValueError, RuntimeError)
 
 
-def library() -> Any:
-    from CoolProp import CoolProp
-
-    return CoolProp
-
-
 def _state(name: str) -> Any:
     """A new one for each use: it is updated and then read, so threads cannot share it."""
     if solution := re.fullmatch(r"INCOMP::(\w+)-([\d.]+)%", name):
         state = library().AbstractState("INCOMP", solution[1])
         state.set_mass_fractions([float(solution[2]) / 100])
         return state
-    return library().AbstractState("HEOS", name)
+    return library([name]).AbstractState("HEOS", name)
 
 
 def catalogue() -> list[dict[str, Any]]:
@@ -37,21 +32,26 @@ def catalogue() -> list[dict[str, Any]]:
     for name in coolprop.get_global_param_string("FluidsList").split(","):
         cas = coolprop.get_fluid_param_string(name, "CAS")
         elements = set(re.findall(r"[A-Z][a-z]?", coolprop.get_fluid_param_string(name, "formula")))
-        state = _state(name)
         fluids.append(
             {
                 "name": name,
                 "aliases": list(coolprop.get_aliases(name)),
                 "cas": cas if re.fullmatch(r"[\d-]+", cas) else None,
-                "T_min": state.Tmin(),
-                "T_crit": state.T_critical(),
-                "p_crit": state.p_critical(),
-                "omega": state.acentric_factor(),
-                "molar_mass": state.molar_mass(),
                 "hydrocarbon": elements == {"C", "H"},
             }
         )
     return fluids
+
+
+def constants(name: str) -> dict[str, float]:
+    state = _state(name)
+    return {
+        "T_min": state.Tmin(),
+        "T_crit": state.T_critical(),
+        "p_crit": state.p_critical(),
+        "omega": state.acentric_factor(),
+        "molar_mass": state.molar_mass(),
+    }
 
 
 def _read(

@@ -59,11 +59,16 @@ def _one_at_a_time(function: Callable[_P, _T]) -> Callable[_P, _T]:
 
 @functools.cache
 def _chemical(cas: str) -> Any:
-    import thermo
+    import thermo.coolprop
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return thermo.Chemical(cas, autocalc=False)
+    # Left alone, thermo imports the whole of CoolProp, for methods that we never take.
+    before, thermo.coolprop._has_CoolProp = getattr(thermo.coolprop, "_has_CoolProp", None), False
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return thermo.Chemical(cas, autocalc=False)
+    finally:
+        thermo.coolprop._has_CoolProp = before
 
 
 def _is_metal(chemical: Any) -> bool:

@@ -15,7 +15,8 @@ import numpy as np
 from workbench.base.arrays import Array
 from workbench.base.cache import remembered
 from workbench.fluids import from_coolprop
-from workbench.fluids.from_coolprop import FAILURES, PACKAGES, library
+from workbench.fluids.from_coolprop import FAILURES, PACKAGES
+from workbench.fluids.loading import library
 
 _T, _P, _LIQUID, _SPLIT = range(4)
 """An equilibrium is the logarithms of T, p, the liquid's molar density, that over the vapour's, and then of each
@@ -46,7 +47,7 @@ class _Blend:
     def __init__(self, name: str) -> None:
         parts = parts_of(name)
         self.name, self.shares = name, np.array(list(parts.values())) / sum(parts.values())
-        self.liquid, self.vapour = (library().AbstractState("HEOS", "&".join(parts)) for _ in range(2))
+        self.liquid, self.vapour = (library(parts).AbstractState("HEOS", "&".join(parts)) for _ in range(2))
         self.masses = np.array([library().PropsSI("molar_mass", each) for each in parts])
         self._by_density = library().DmolarT_INPUTS
         for phase in (self.liquid, self.vapour):
@@ -151,7 +152,7 @@ class _Blend:
 def _survey(name: str) -> dict[str, Any]:
     for pair in itertools.combinations(parts_of(name), 2):
         try:
-            library().AbstractState("HEOS", "&".join(pair))
+            library(pair).AbstractState("HEOS", "&".join(pair))
         except FAILURES:
             return {"lacks": f"mixture data for {' with '.join(pair)}"}
     try:

@@ -102,7 +102,9 @@ def _catalogue() -> dict[str, dict[str, Any]]:
 
 
 def _from_coolprop(entry: dict[str, Any]) -> Fluid:
-    return Fluid(coolprop=entry["name"], **{key: value for key, value in entry.items() if key != "aliases"})
+    name = entry["name"]
+    constants = remembered(("constants", name), from_coolprop.PACKAGES, lambda: from_coolprop.constants(name))
+    return Fluid(name, coolprop=name, cas=entry["cas"], hydrocarbon=entry["hydrocarbon"], **constants)
 
 
 def _glycol_in_water(key: str) -> Fluid | None:
