@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.base.errors import Row
+from workbench.base.records import frozen
 
 Array = NDArray[Any]
 """Of floats. NumPy's own annotations lose that after most arithmetic, so it is not spelt out."""
@@ -21,7 +21,7 @@ def natural_order(name: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Labels:
     """A text for each row: `names[codes[i]]`, or none where the code is -1. Names are distinct."""
 

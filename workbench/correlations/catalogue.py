@@ -5,7 +5,7 @@ import re
 import traceback
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple, TypeVar
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from workbench.base.errors import InputError, choice, did_you_mean
+from workbench.base.records import frozen
 from workbench.correlations import mixtures
 from workbench.formulas import Node, parse_expression
 from workbench.quantities import CASES, REGISTRY, Points, Rule, register
@@ -69,7 +70,7 @@ def failure(file: OwnFile, error: BaseException, line: int | None = None) -> str
     return f"{file.name}{f', line {line}' if line else ''}: {text}"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Correlation:
     name: str
     cases: tuple[str, ...]
@@ -286,7 +287,7 @@ def correlation(
         entry = Correlation(
             name or function.__name__.replace("_", "-"),
             tuple(choice("case", each, list(CASES)) for each in ((case,) if isinstance(case, str) else case)),
-            choice("gives", gives, [each for each in REGISTRY if REGISTRY[each].kind in ("measured", "group")]),
+            choice("gives", gives, [key for key, each in REGISTRY.items() if each.kind in ("measured", "group")]),
             source,
             choice("status", status, list(STATUSES)),
             " ".join(summary.split()),

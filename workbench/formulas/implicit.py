@@ -1,11 +1,11 @@
 """An equation with its left side on the right too, such as Colebrook's, as a tree that gives its solution."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from workbench.base.records import frozen
 from workbench.formulas.evaluation import differentiate
 from workbench.formulas.tree import Equation, Node, names
 
@@ -64,7 +64,7 @@ def nearest_root(mismatch: Callable[[Any], Any], low: float, high: float) -> Any
         return value(root)
 
 
-@dataclass(frozen=True)
+@frozen()
 class Root:
     """The function of a `root` node."""
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
 from workbench.base.errors import InputError, did_you_mean, listing
+from workbench.base.patterns import regex
 from workbench.formulas.calls import PROPERTIES, STATE, Call
 from workbench.formulas.evaluation import COMPARISONS, FUNCTIONS
 from workbench.formulas.tree import Equation, Node, number
@@ -16,7 +17,7 @@ MOST_CHARACTERS = 4000
 MOST_LEVELS = 50
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
-_TOKEN = re.compile(
+_TOKEN = regex(
     r"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
     |(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
     |(?P<name>[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹][^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from workbench.base.records import frozen
+
 
 @dataclass(frozen=True)
 class Node:
@@ -26,7 +28,7 @@ class Node:
     function: Callable[..., Any] | None = None
 
 
-@dataclass(frozen=True)
+@frozen()
 class Equation:
     left: Node
     right: Node

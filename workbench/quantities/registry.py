@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from workbench.base.arrays import Array, Index, Labels, Mask
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 from workbench.fluids import PropertyOptions
 from workbench.fluids.tabulated import FluidTable
@@ -34,7 +35,7 @@ class Remark(NamedTuple):
     rows: Index
 
 
-@dataclass(frozen=True)
+@frozen()
 class Fault:
     """Why some rows have no value. With `fatal`, a job that needs such a row stops with that message for it."""
 
@@ -42,7 +43,7 @@ class Fault:
     fatal: Callable[[int], str] | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Outcome:
     """What a rule computed, and why it could not for some rows."""
 
@@ -52,7 +53,7 @@ class Outcome:
     """Whatever else the rule wants known later, such as the library that a property came from."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Rule:
     """One way to compute a quantity: the formula in `text`, or `compute(points, inputs)` with `text` as its words."""
 
@@ -75,7 +76,7 @@ class Rule:
         return self.needs if self.compute else names(parse_expression(self.text))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Quantity:
     name: str
     title: str
@@ -99,7 +100,7 @@ class Quantity:
 Rules = Mapping[str, Sequence[Rule | str]]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Case:
     """All that depends on the kind of heat transfer. Other code asks the record, and never for its name."""
 
@@ -165,8 +166,12 @@ class Case:
     def own_rules(self) -> dict[str, tuple[Rule, ...]]:
         return {name: _as_rules(rules) for name, rules in self.rules.items()}
 
+    @cached_property
+    def _names(self) -> frozenset[str]:
+        return frozenset([*self.uses, *self.rules, *(quantity.name for quantity in self.quantities)])
+
     def has(self, name: str) -> bool:
-        return name in self.uses or name in self.rules or any(quantity.name == name for quantity in self.quantities)
+        return name in self._names
 
 
 REGISTRY: dict[str, Quantity] = {}
@@ -182,7 +187,8 @@ def _enter(quantity: Quantity) -> None:
     """A quantity that only some cases have is also opened to those that use it, whichever was registered first."""
     if quantity.cases:
         users = [name for name, case in RECORDS.items() if name and case.has(quantity.name)]
-        quantity = replace(quantity, cases=tuple(dict.fromkeys([*quantity.cases, *users])))
+        if (cases := tuple(dict.fromkeys([*quantity.cases, *users]))) != quantity.cases:
+            quantity = replace(quantity, cases=cases)
     REGISTRY[quantity.name] = quantity
 
 
@@ -204,7 +210,7 @@ def register_case(case: Case) -> None:
         _enter(REGISTRY[name])
 
 
-@dataclass(frozen=True)
+@frozen()
 class Setup:
     """The user's choices that decide what a name means."""
 

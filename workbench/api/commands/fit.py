@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Never, Unpack, overload
 
+import workbench
 from workbench.api.calling import command
 from workbench.api.shared import noting, points_for
 from workbench.base.errors import InputError
@@ -17,9 +18,6 @@ from workbench.base.options import Names, Pairs, name_list
 from workbench.correlations import find, is_name
 from workbench.fitting import published
 from workbench.fitting.diagnostics import unused
-from workbench.fitting.each.analysis import fit_each
-from workbench.fitting.each.joint import Request
-from workbench.fitting.each.results import Fits
 from workbench.fitting.fit import Objective
 from workbench.fitting.fit import fit as fit_form
 from workbench.fitting.form import Constraints, Form, read_form
@@ -69,7 +67,9 @@ class _FitOptions(ResamplingOptions, total=False):
 @overload
 def fit(file: Any, formula: str, *, each: None = None, share: None = None, **options: Unpack[_FitOptions]) -> Fit: ...
 @overload
-def fit(file: Any, formula: str, *, each: str, share: Names = None, **options: Unpack[_FitOptions]) -> Fits: ...
+def fit(
+    file: Any, formula: str, *, each: str, share: Names = None, **options: Unpack[_FitOptions]
+) -> "workbench.Fits": ...
 @command  # type: ignore[misc]  # It takes no _Misspelt, which no caller can pass.
 def fit(
     file: Any,
@@ -93,7 +93,7 @@ def fit(
     seed: int = 0,
     samples: int = 2000,
     **options: Unpack[ResamplingOptions],
-) -> Fit | Fits:
+) -> "Fit | workbench.Fits":
     """Fit the constants of a formula, with their intervals and the cross-validated error.
 
     Parameters
@@ -133,6 +133,9 @@ def fit(
         form, needless = _typed_form(formula, points, constraints, freed)
         idle += needless
     if each is not None:
+        from workbench.fitting.each.analysis import fit_each
+        from workbench.fitting.each.joint import Request
+
         fits = fit_each(points, str(each), shared, Request(form, constraints, objective, settings, systematic))
         return noting(fits, [*idle, *unused.of_fit(max(fits.fits, key=lambda one: one.rows.used), settings, by)])
     found = fit_form(points, form, constraints, objective, settings, systematic)

@@ -3,13 +3,14 @@
 import inspect
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from workbench.base.options import name_list
+from workbench.base.records import frozen
 from workbench.base.results import Result
 from workbench.base.vocabulary import COMMANDS
 from workbench.correlations import Correlation, find
@@ -38,7 +39,7 @@ def _filled(options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in inner.items() if not (isinstance(value, str | dict | list) and not value)}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Work:
     tables: tuple[Table, ...]
     command: str | None

@@ -1,12 +1,12 @@
 """The flow-pattern maps as lines to draw, with a place for each region's name."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from workbench.base.arrays import Array
+from workbench.base.records import frozen
 from workbench.correlations.condensation import flow_maps
 
 Classifier = Callable[[Array, Array], Array]
@@ -15,7 +15,7 @@ Pair = tuple[Array, Array]
 _STEP = 1.004
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Outline:
     lines: list[tuple[Array, Array]]
     """NaN where a boundary does not divide two patterns."""

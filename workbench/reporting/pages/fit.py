@@ -11,7 +11,6 @@ from workbench.formulas import evaluate
 from workbench.reporting.digits import per_cent, short, usable_digits, value_of
 from workbench.reporting.document import Block, Code, Document, Facts, Formula, Grid, Text
 from workbench.reporting.pages import common
-from workbench.reporting.refitted import refitted
 from workbench.reporting.typeset import equation, figures, symbol, unit
 from workbench.uncertainty.budget import numbered_together
 
@@ -179,6 +178,8 @@ def page(fit: Fit) -> Document:
     in_steps: list[Block] = []
     if fit.form.correlation:
         entry = find(fit.form.correlation)
+        from workbench.reporting.refitted import refitted
+
         in_one_line, in_steps = refitted(fit.laws[entry.gives], digits_of(fit))
         heading = Text(f"{entry.name}, after {entry.source} ({entry.status}), refitted:")
         blocks = [heading, *in_one_line, Code(entry.equation, spare=bool(in_one_line))]

@@ -3,11 +3,11 @@
 import functools
 import math
 import re
-from dataclasses import dataclass
 from typing import Any
 
 from workbench.base.cache import remembered
 from workbench.base.errors import InputError, did_you_mean
+from workbench.base.records import frozen
 from workbench.tables.units.spelling import LONGEST, bare, spell
 from workbench.tables.units.symbols import SYMBOLS, ambiguity
 from workbench.tables.values.numbers import leading_number
@@ -51,7 +51,7 @@ _NAMED = (
 _COMMON = ("degC", "degF", "kW/m2", "kW/(m2 K)", "kJ/kg", "kJ/(kg K)", "kg/(m2 s)", "kg/s", "kg/h", "kg/m3", "L/min")
 
 
-@dataclass(frozen=True)
+@frozen()
 class Unit:
     """A value in this unit is `value * factor + offset` in SI; a difference of two values takes the factor alone."""
 

@@ -7,9 +7,10 @@ import functools
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.tables.units.symbols import JOINABLE, PRESSURES, SYMBOLS, TEMPERATURES, ambiguity, symbol_name
 
 LONGEST = 80
@@ -21,7 +22,7 @@ DIMENSIONLESS = frozenset(
 Term = tuple[str, float]
 
 
-@dataclass(frozen=True)
+@frozen()
 class Spelling:
     terms: tuple[Term, ...]
     """Each symbol's name in pint, with its power."""
