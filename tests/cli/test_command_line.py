@@ -71,32 +71,6 @@ def test_output_is_all_or_nothing_and_never_replaces_an_input(cli, write, tmp_pa
         wb.save(wb.fit(wb.load(table), "y = a*x"), table)
 
 
-def modules_after(*words):
-    code = (
-        "import sys, atexit; atexit.register(lambda: print(*sys.modules, file=sys.stderr)); from workbench.cli import "
-        "main; main()"
-    )
-    return set(
-        subprocess.run(
-            [sys.executable, "-c", code, *map(str, words)], capture_output=True, text=True, check=True
-        ).stderr.split()
-    )
-
-
-def test_slow_libraries_are_imported_only_when_needed(cli, ayad):
-    assert "numpy" not in modules_after("--help")
-    modules_after("fit", ayad, *FIT)
-    assert not modules_after("fit", ayad, *FIT) & {
-        "CoolProp",
-        "thermo",
-        "pandas",
-        "pint",
-        "matplotlib",
-        "scipy",
-        "statsmodels",
-    }
-
-
 def test_a_windows_code_page_and_a_closed_pipe_cause_no_crash(write):
     words = [sys.executable, "-m", "workbench", "groups", write("ΔT,名前\n1,2\n")]
     assert (

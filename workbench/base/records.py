@@ -31,7 +31,7 @@ def _shown(self: Any) -> str:
 
 def _by_value(cls: Any) -> dict[str, Callable[..., Any]]:
     names = [each.name for each in fields(cls) if each.compare]
-    values = attrgetter("__class__.__name__", *names)
+    values = attrgetter("__class__.__name__", *names)  # With the name, even one field gives a tuple.
 
     def equals(self: Any, other: Any) -> bool:
         return values(self) == values(other) if type(other) is type(self) else NotImplemented

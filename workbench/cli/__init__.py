@@ -20,7 +20,8 @@ def __getattr__(name: str) -> Any:
 def main() -> None:
     # Imports make many objects and no garbage. A command turns the collector on again when they are done.
     gc.disable()
-    gc.set_threshold(50_000)
+    # Later imports would set it off every few modules.
+    gc.set_threshold(20_000)
     # The matrices here are too thin to gain from threads, which would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
