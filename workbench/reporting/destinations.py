@@ -13,6 +13,8 @@ from pathlib import Path
 from workbench.base.errors import InputError
 from workbench.reporting.stamp import is_untouched_export
 
+Content = str | bytes | Iterator[str]
+
 _GLANCE = 1 << 16
 """Bytes of a text file that are enough to tell what it is."""
 _FIRST_HEADERS = ("row", "row_read", "name", "code", "paper")
@@ -116,7 +118,7 @@ def _check_existing(path: Path, target: Path, mode: int, inputs: Iterable[str]) 
         )
 
 
-def _draft(draft: Path, target: Path, content: str | bytes) -> None:
+def _draft(draft: Path, target: Path, content: Content) -> None:
     """It has the old file's permissions before it has any content."""
     with draft.open("xb") as file:
         with contextlib.suppress(FileNotFoundError):
@@ -125,10 +127,11 @@ def _draft(draft: Path, target: Path, content: str | bytes) -> None:
                 with contextlib.suppress(OSError):
                     os.chown(draft, old.st_uid, old.st_gid)
             draft.chmod(stat.S_IMODE(old.st_mode))
-        file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+        for piece in [content] if isinstance(content, str | bytes) else content:
+            file.write(piece.encode(errors="replace") if isinstance(piece, str) else piece)
 
 
-def write_all(contents: Mapping[Path, str | bytes], inputs: Iterable[str] = ()) -> None:
+def write_all(contents: Mapping[Path, Content], inputs: Iterable[str] = ()) -> None:
     """Every file is drafted beside its place before any is moved there."""
     for path in contents:
         check_destination(path, inputs)

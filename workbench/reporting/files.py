@@ -11,16 +11,16 @@ from workbench.base.errors import InputError, NoResult, listing
 from workbench.base.options import Pairs, pairs
 from workbench.base.results import Result
 from workbench.base.vocabulary import COMMANDS
-from workbench.reporting.destinations import check_destination, write_all, writing
+from workbench.reporting.destinations import Content, check_destination, write_all, writing
 from workbench.reporting.laws import laws_of
 from workbench.reporting.style import restyled
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 
-# Each extension's module, and the function there that gives the text or the bytes.
+# Each extension's module, and the function there that gives its content.
 _WRITERS = {
     ".html": ("as_html", "to_html"),
-    ".json": ("as_json", "to_json"),
+    ".json": ("as_json", "json_pieces"),
     ".csv": ("as_csv", "to_csv"),
     ".xlsx": ("as_xlsx", "to_xlsx"),
     ".docx": ("as_docx", "to_docx"),
@@ -94,7 +94,7 @@ def _pictures(result: Result, path: Path) -> dict[Path, bytes]:
     return {path.with_name(path.name.replace(EACH_FIGURE, each.key)): to_picture([each], kind) for each in charts}
 
 
-def _contents(result: Result, path: Path, others: list[Path]) -> Mapping[Path, str | bytes]:
+def _contents(result: Result, path: Path, others: list[Path]) -> Mapping[Path, Content]:
     suffix = path.suffix.lower()
     if suffix == _STUDY:
         call = {**result.call, "out": [each.absolute() for each in others if each.suffix.lower() != _STUDY]}
@@ -152,7 +152,7 @@ def save(
     result = restyled(result, {"unit": unit, "label": label, "width": width, "grey": grey})
     destinations = [path for each in paths for path in as_paths(each)]
     check_destinations(destinations, result.command, result.call, result.inputs)
-    contents: dict[Path, str | bytes] = {}
+    contents: dict[Path, Content] = {}
     with built_once():
         for path in destinations:
             with writing(path):  # A workbook is put together in temporary files.

@@ -72,13 +72,16 @@ def pooled_variances(outcome: Outcome, sources: Sequence[Source], seed: int) -> 
     An offset moves all rows at once, and a random error each row in turn. With many rows, random signs on all of them
     estimate the same sum of squares (Hutchinson, 1989).
     """
-    found: dict[str, list[float]] = {}
-    for source in sources:
-        steps = _POOLED_STEP * _directions(source, seed)
-        for name, values in outcome(source.errors(np.vstack([steps, -steps]))).items():
-            above, below = np.split(values, 2)
-            found.setdefault(name, []).append(np.nansum((above - below) ** 2) / (2 * _POOLED_STEP) ** 2)
-    return {name: np.array(variances) for name, variances in found.items()}
+    found: dict[str, Array] = {}
+    for place, source in enumerate(sources):
+        directions, most = _directions(source, seed), max(_BLOCK_CELLS // (2 * len(source.size)), 1)
+        for start in range(0, len(directions), most):
+            steps = _POOLED_STEP * directions[start : start + most]
+            for name, values in outcome(source.errors(np.vstack([steps, -steps]))).items():
+                above, below = np.split(values, 2)
+                variances = found.setdefault(name, np.zeros(len(sources)))
+                variances[place] += np.nansum((above - below) ** 2) / (2 * _POOLED_STEP) ** 2
+    return found
 
 
 def _directions(source: Source, seed: int) -> Array:

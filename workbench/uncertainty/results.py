@@ -12,7 +12,7 @@ from workbench.quantities.registry import REGISTRY
 from workbench.quantities.unused import with_aliases
 from workbench.uncertainty.budget import Contribution, budget_of
 from workbench.uncertainty.propagation import effects
-from workbench.uncertainty.sampling import Tangent, curved, sampled
+from workbench.uncertainty.sampling import Tangent, curved, sampled, stand_ins
 from workbench.uncertainty.sensors import Source
 
 _MOST_CELLS, _LEAST_SAMPLES = 20_000_000, 400
@@ -122,14 +122,23 @@ def _limits(
         u[name], dof[name] = tangent.u.copy(), _effective_dof(tangent, sources)
         k[name] = coverage_factors(dof[name], level)
         low[name], high[name] = tangent.value - k[name] * tangent.u, tangent.value + k[name] * tangent.u
-    bent, drawn = curved(points, sources, tangents, k), 0
+    (bent, trials), drawn = curved(points, sources, tangents, k), 0
     if needy := {name: tangent for name, tangent in tangents.items() if bent[name].any()}:
         wanted = np.flatnonzero(np.any(list(bent.values()), axis=0))
-        drawn = min(samples, max(_MOST_CELLS // len(wanted), _LEAST_SAMPLES))
         widening = {name: k[name] / student(np.inf, level) for name in needy}
-        for name, rows, *found in sampled(points, sources, needy, wanted, level, drawn, seed, widening):
+        alike = stand_ins([trials[name] * widening[name].astype(np.float16)[:, None] for name in needy], wanted)
+        chosen = np.unique(alike)
+        drawn = min(samples, max(_MOST_CELLS // len(chosen), _LEAST_SAMPLES))
+        for name, rows, *found in sampled(points, sources, needy, chosen, level, drawn, seed, widening):
             for whole, part in zip((u, low, high), found, strict=True):
                 whole[name][rows] = np.where(bent[name][rows], part, whole[name][rows])
+        for name, tangent in needy.items():
+            borrowing = bent[name][wanted] & (alike != wanted)
+            rows, lenders = wanted[borrowing], alike[borrowing]
+            scale = tangent.u[rows] / tangent.u[lenders]
+            u[name][rows] = scale * u[name][lenders]
+            for limit in (low[name], high[name]):
+                limit[rows] = tangent.value[rows] + scale * (limit[lenders] - tangent.value[lenders])
     for name, tangent in tangents.items():
         low[name], high[name] = np.clip([low[name], high[name]], *_possible(points, tangent.quantity))
     return Uncertain(u, low, high, dof, bent, drawn)

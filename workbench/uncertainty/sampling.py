@@ -20,6 +20,10 @@ _TRIALS = 24
 _CURVATURE = 0.04
 """A root-mean-square departure from the tangent of this share of u moves a 95 % limit by about 5 % of its distance."""
 _ROUNDING = 1e-11
+_MOST_ALONE = 1000
+"""Up to so many points are each sampled themselves."""
+_ALIKE = 0.03
+"""Two points are alike if their trials differ by this share of u, as a root mean square."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +64,15 @@ def _departures(
 
 def curved(
     points: Points, sources: Sequence[Source], tangents: Mapping[str, Tangent], reach: Mapping[str, Array]
-) -> dict[str, Mask]:
+) -> tuple[dict[str, Mask], dict[str, Array]]:
     """The rows in which a result leaves its tangent, or has no value, in a few trials with all sources off together.
 
-    `reach` is each row's coverage factor: curvature counts for more where the limits lie farther out.
+    `reach` is each row's coverage factor: curvature counts for more where the limits lie farther out. Also returns
+    those rows' trials, in units of u.
     """
     draws = _normal_draws(len(sources), _TRIALS, np.random.default_rng(0))
     found = {name: np.zeros(len(points), dtype=bool) for name in tangents}
+    trials = {name: np.zeros((len(points), _TRIALS), dtype=np.float16) for name in tangents}
     for rows in _blocks(np.arange(len(points)), _TRIALS):
         for name, departure in _departures(points, sources, tangents, draws, rows):
             tangent = tangents[name]
@@ -74,8 +80,29 @@ def curved(
             allowed = _CURVATURE * tangent.u[rows] * np.minimum(2 / reach[name][rows], 1) + _ROUNDING * np.abs(
                 tangent.value[rows]
             )
-            found[name][rows] = ~(off <= allowed) & np.isfinite(allowed)
-    return found
+            found[name][rows] = bent = ~(off <= allowed) & np.isfinite(allowed)
+            trials[name][rows[bent]] = (departure / tangent.u[rows]).T[bent]
+    return found, trials
+
+
+def stand_ins(trials: Sequence[Array], wanted: Index) -> Index:
+    """For each wanted row, one that answered the same trials alike, and so has the same limits in units of u.
+
+    `trials` has rows by trials for each result. Rows are paired in the cells of a grid along the directions in which
+    they differ most, and each pair is then checked. A row with no match, as beside a pole, stands for itself.
+    """
+    if len(wanted) <= _MOST_ALONE:
+        return wanted
+    cells = []
+    for each in trials:
+        own = np.nan_to_num(each[wanted].astype(np.float32)).clip(-5, 5)
+        own -= own.mean(axis=0)
+        axes = np.linalg.eigh(own.T @ own)[1][:, -4:]
+        cells.append(np.rint(own @ axes / (_ALIKE * np.sqrt(own.shape[1]) * 0.7)).astype(np.int16))
+    _, first, cell = np.unique(np.hstack(cells), axis=0, return_index=True, return_inverse=True)
+    chosen = wanted[first[cell.ravel()]]
+    apart = [np.sqrt(np.mean((each[wanted].astype(np.float32) - each[chosen]) ** 2, axis=1)) for each in trials]
+    return np.where(np.max(apart, axis=0) <= _ALIKE, chosen, wanted)
 
 
 def _at_the_ends(departure: Array, linear: Array, value: Array) -> Array:

@@ -3,12 +3,15 @@
 import json
 import math
 import os
-from collections.abc import Mapping
+import uuid
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from workbench.base.arrays import Array, Labels
 from workbench.base.errors import Row
 from workbench.base.results import Result, Rows
 from workbench.fitting.each.results import Fits
@@ -30,13 +33,24 @@ _ONLY_WHEN_SET = (
     "at_given_q",
 )
 _READABLE_UP_TO = 300_000
+_BULK_CELLS, _BULK_NUMBERS = 200_000, 10_000
+"""A table of so many cells, or a list of so many numbers, is written a piece at a time, by pyarrow."""
+
+
+def _columns(sheet: Sheet) -> dict[str, Array | Labels]:
+    named = {"row_" if name == "row" else name: values for name, values in sheet.columns.items()}
+    return {"row": np.asarray(sheet.rows), **named}
 
 
 def _records(sheet: Sheet) -> list[dict[str, Any]]:
-    columns: dict[str, list[Any]] = {"row": np.asarray(sheet.rows).tolist()}
-    for name, values in sheet.columns.items():
-        columns["row_" if name == "row" else name] = cells_of(values)
-    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+    columns = _columns(sheet)
+    return [dict(zip(columns, cells, strict=True)) for cells in zip(*map(cells_of, columns.values()), strict=True)]
+
+
+def _is_bulk(value: Any) -> bool:
+    if isinstance(value, Sheet):
+        return len(value) * len(value.columns) >= _BULK_CELLS
+    return isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind == "f" and len(value) >= _BULK_NUMBERS
 
 
 def _account(rows: Rows) -> dict[str, Any]:
@@ -49,18 +63,26 @@ def _account(rows: Rows) -> dict[str, Any]:
     return account | ({} if rows.readings is None else {"readings": rows.readings})
 
 
-def _fields(record: Any) -> dict[str, Any]:
+def _fields(record: Any, keep_bulk: bool) -> dict[str, Any]:
     named = ((each.name, getattr(record, each.name)) for each in fields(record) if each.repr)
-    return {name: plain(part) for name, part in named if not (name in _ONLY_WHEN_SET and part in (None, (), {}))}
+    return {
+        name: plain(part, keep_bulk=keep_bulk)
+        for name, part in named
+        if not (name in _ONLY_WHEN_SET and part in (None, (), {}))
+    }
 
 
-def plain(value: Any, nested: bool = True) -> Any:
+def plain(value: Any, nested: bool = True, keep_bulk: bool = False) -> Any:
     if isinstance(value, Row):
         return int(value)
     if value is None or isinstance(value, str | bool | int):
         return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
+    if keep_bulk and _is_bulk(value):
+        return value
+    if isinstance(value, np.ndarray) and value.ndim and value.dtype.kind == "f":
+        return cells_of(value)
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     if isinstance(value, Sheet):
@@ -70,25 +92,68 @@ def plain(value: Any, nested: bool = True) -> Any:
     if isinstance(value, Result) and nested:
         return f"<{value.command}>"
     if is_dataclass(value):
-        return _fields(value)
+        return _fields(value, keep_bulk)
     if isinstance(value, Mapping):
-        return {str(name): plain(part) for name, part in value.items()}
+        return {str(name): plain(part, keep_bulk=keep_bulk) for name, part in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(part) for part in value]
+        return [plain(part, keep_bulk=keep_bulk) for part in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else f"<{type(value).__name__}>"
 
 
-def to_dict(result: Result) -> dict[str, Any]:
-    body = plain(result, nested=False)
+def to_dict(result: Result, keep_bulk: bool = False) -> dict[str, Any]:
+    """With `keep_bulk`, large tables and arrays stay as they are."""
+    body = plain(result, nested=False, keep_bulk=keep_bulk)
     if isinstance(result, Fits):
-        body["fits"] = [{"value": fit.value, **to_dict(replace(fit, call=result.call))} for fit in result.fits]
+        body["fits"] = [
+            {"value": fit.value, **to_dict(replace(fit, call=result.call), keep_bulk)} for fit in result.fits
+        ]
     last = {name: body.pop(name) for name in ("findings", "about", "model", "call") if name in body}
     sheets = [each for name in body if isinstance(each := getattr(result, name), Sheet)]
     units = {"units": dict(sheets[0].units)} if sheets else {}
     return {"format": FORMAT, "command": result.command, **body, **units, "verdict": result.verdict, **last}
 
 
+def _as_texts(values: Array | Labels) -> Any:
+    import pyarrow as pa
+
+    if isinstance(values, Labels):
+        names = pa.array([json.dumps(name) for name in values.names], pa.string())
+        return names.take(pa.array(values.codes, mask=values.codes < 0)).fill_null("null")
+    return pa.array(values, mask=~np.isfinite(values)).cast(pa.string()).fill_null("null")
+
+
+def _in_pieces(bulk: Sheet | Array) -> Iterator[str]:
+    """The items of a long list, without its brackets."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    columns = _columns(bulk) if isinstance(bulk, Sheet) else {"": bulk}
+    keys = [f"{', ' if place else '{'}{json.dumps(name)}: " for place, name in enumerate(columns)]
+    most = max(_BULK_CELLS // len(columns), 1)
+    for start in range(0, len(bulk), most):
+        cells = [_as_texts(values[start : start + most]) for values in columns.values()]
+        if isinstance(bulk, Sheet):
+            cells = [pc.binary_join_element_wise(*chain(*zip(keys, cells, strict=True)), "}", "")]
+        yield (
+            ", " * bool(start) + pc.binary_join(pa.ListArray.from_arrays([0, len(cells[0])], cells[0]), ", ")[0].as_py()
+        )
+
+
+def json_pieces(result: Result) -> Iterator[str]:
+    """The text in order. That of a large result is several times the size of the result, and so is never held whole."""
+    whole, mark, bulks = to_dict(result, keep_bulk=True), uuid.uuid4().hex, []
+
+    def set_aside(bulk: Sheet | Array) -> list[str]:
+        bulks.append(bulk)
+        return [mark]
+
+    first, *others = json.dumps(whole, allow_nan=False, default=set_aside).split(f'"{mark}"')
+    yield first if bulks or len(first) > _READABLE_UP_TO else json.dumps(whole, allow_nan=False, indent=2)
+    for bulk, after in zip(bulks, others, strict=True):
+        yield from _in_pieces(bulk)
+        yield after
+    yield "\n"
+
+
 def to_json(result: Result) -> str:
-    whole = to_dict(result)
-    compact = json.dumps(whole, allow_nan=False)
-    return (compact if len(compact) > _READABLE_UP_TO else json.dumps(whole, allow_nan=False, indent=2)) + "\n"
+    return "".join(json_pieces(result))

@@ -15,6 +15,7 @@ from workbench.rig.rules import FLOWS
 from workbench.rig.wilson import sensors
 from workbench.rig.wilson.leftover import error_of
 from workbench.rig.wilson.model import Solved
+from workbench.rig.wilson.refits import Refits
 from workbench.uncertainty.propagation import pooled_variances
 from workbench.uncertainty.sensors import Source, reading
 
@@ -105,9 +106,9 @@ def is_sensor(points: Points, name: str) -> bool:
     return name in points.given or name in points.setup.definitions
 
 
-def _reported(solved: Solved, errors: Mapping[str, Array]) -> dict[str, Array]:
+def _reported(refits: Refits, errors: Mapping[str, Array]) -> dict[str, Array]:
     """The constants from readings that are off by `errors`, with each multiplier as its logarithm."""
-    model, found = solved.model, sensors.refitted(solved, errors)
+    model, found = refits.solved.model, refits(errors)
     powers = {term.linear: term.power for term in model.terms.values() if term.multiplier}
     with np.errstate(all="ignore"):
         return {
@@ -116,15 +117,15 @@ def _reported(solved: Solved, errors: Mapping[str, Array]) -> dict[str, Array]:
         }
 
 
-def _sums(solved: Solved, errors: Mapping[str, Array]) -> dict[str, Array]:
-    found = _reported(solved, errors)
+def _sums(refits: Refits, errors: Mapping[str, Array]) -> dict[str, Array]:
+    found = _reported(refits, errors)
     return {f"{first}+{second}": found[first] + found[second] for first, second in product(found, found)}
 
 
-def _covariance(solved: Solved, names: list[str], random: list[Source], seed: int) -> Array:
+def _covariance(refits: Refits, names: list[str], random: list[Source], seed: int) -> Array:
     if not random:
         return np.zeros((len(names), len(names)))
-    variances = pooled_variances(partial(_sums, solved), random, seed)
+    variances = pooled_variances(partial(_sums, refits), refits.sources(random), seed)
     of_sums = np.array([[variances[f"{first}+{second}"].sum() for second in names] for first in names])
     own = np.diag(of_sums) / 4
     return (of_sums - own - own[:, None]) / 2
@@ -138,9 +139,9 @@ def _independent(covariance: Array, least: Array) -> Array:
     return (np.sqrt(np.maximum(variances, 0)) * axes).T[::-1] * np.fmax(own, least)
 
 
-def _sensitivities(solved: Solved, stated: Iterable[str]) -> tuple[Shifts, Shifts]:
+def _sensitivities(refits: Refits, stated: Iterable[str]) -> tuple[Shifts, Shifts]:
     """To an amount and to a share of each reading, so that an offset can also be stated later."""
-    model, points = solved.model, solved.points
+    model, points = refits.solved.model, refits.solved.points
     parts = closure(points, [model.rig.ordinate, *model.variables])
     read = [part.name for part in parts if part.from_table and not isinstance(part.values, Labels)]
     names = [name for name in dict.fromkeys([*read, *stated]) if name not in ("dT_tube", "dT_shell")]
@@ -154,7 +155,7 @@ def _sensitivities(solved: Solved, stated: Iterable[str]) -> tuple[Shifts, Shift
         errors[name] = np.vstack([*moves, *-moves])
     slopes = {
         constant: np.nan_to_num(np.subtract(*values.reshape(2, -1, 2)) / (2 * steps))
-        for constant, values in _reported(solved, errors).items()
+        for constant, values in _reported(refits, errors).items()
     }
     by_amount, by_share = (
         {name: {each: float(slopes[each][place, kind]) for each in slopes} for place, name in enumerate(names)}
@@ -167,7 +168,7 @@ def errors_of(
     solved: Solved, sources: list[Source], regression: Mapping[str, Constant], dof: float | None, seed: int
 ) -> Errors:
     """`regression` has the constants if their intervals are from the scatter alone, which `--by` may have widened."""
-    model, points = solved.model, solved.points
+    model, points, refits = solved.model, solved.points, Refits.of(solved)
     names = [name.removeprefix("1/") for name in model.constants]
     multipliers = tuple(term.multiplier for term in model.terms.values() if term.multiplier)
     random = [source for source in sources if not source.systematic]
@@ -176,11 +177,11 @@ def errors_of(
         regression[name].stderr / (regression[name].value if name in multipliers else 1) if regression else 0
         for name in names
     ]
-    shifts = _independent(_covariance(solved, names, random, seed), np.array(least))
+    shifts = _independent(_covariance(refits, names, random, seed), np.array(least))
     return Errors(
         multipliers,
         tuple(dict(zip(names, row.tolist(), strict=True)) for row in shifts),
         dof or min((float(np.min(source.dof)) for source in random), default=np.inf),
-        *_sensitivities(solved, offsets),
+        *_sensitivities(refits, offsets),
         systematic=sizes_of(points, offsets),
     )

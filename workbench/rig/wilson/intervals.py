@@ -12,6 +12,7 @@ from workbench.fitting.results import Constant, Intervals, constants_of
 from workbench.rig.glossary import SIDES
 from workbench.rig.wilson import line, sensors
 from workbench.rig.wilson.model import Solved
+from workbench.rig.wilson.refits import Refits
 from workbench.uncertainty.budget import Contribution
 from workbench.uncertainty.sensors import Source
 
@@ -31,11 +32,12 @@ class Estimates:
 
 
 def from_sensors(solved: Solved, sources: list[Source], settings: Settings, x: Array) -> Estimates:
-    drawn = sensors.simulate(solved, sources, settings.samples, settings.seed)
+    refits = Refits.of(solved)
+    drawn = sensors.simulate(refits, sources, settings.samples, settings.seed)
     return Estimates(
         *_by_monte_carlo(solved, drawn, settings.level, x),
         Intervals("monte-carlo", settings.level, None, samples=settings.samples),
-        tuple(sensors.budget(solved, sources, settings.seed)),
+        tuple(sensors.budget(refits, sources, settings.seed)),
         {side: _central(drawn[f"mean {side}"], settings.level) for side in SIDES},
     )
 

@@ -103,11 +103,13 @@ class Model:
         found = {side: evaluate(getattr(term, of), values) + 0 * problem.y for side, term in self.terms.items()}
         return found | {"wall": values["R_fixed"] + (values[WALL] if self.fits_wall else 0)}
 
-    def mean_resistances(self, problem: Problem, theta: Array) -> dict[str, Array]:
-        """The reciprocal of each side's mean coefficient. It takes samples too."""
+    def mean_resistances(self, problem: Problem, theta: Array, counts: Array | None = None) -> dict[str, Array]:
+        """The reciprocal of each side's mean coefficient. It takes samples too, and runs that each stand for many."""
         parts = self.resistances(problem, theta)
         with np.errstate(all="ignore"):
-            return {side: 1 / np.mean(problem.data.get(f"per_{side}", 1) / parts[side], axis=-1) for side in SIDES}
+            return {
+                side: 1 / np.average(problem.data.get(f"per_{side}", 1) / parts[side], -1, counts) for side in SIDES
+            }
 
     def run_by_run(self, problem: Problem, theta: Array) -> dict[str, Array]:
         """The same, but adding up to what was measured."""
@@ -135,7 +137,7 @@ class Model:
         """Each run's own value of the leftover side's linear constant."""
         return self.run_by_run(problem, theta)[self.leftover] / self.resistances(problem, theta, "shape")[self.leftover]
 
-    def own_estimate(self, problem: Problem, theta: Array) -> Array:
+    def own_estimate(self, problem: Problem, theta: Array, counts: Array | None = None) -> Array:
         """For the two methods that are not least squares on the ordinate. It takes samples too."""
         if self.plan.method != "resistance":
             varied, second = (
@@ -146,12 +148,11 @@ class Model:
                 found = self.resistances(problem, each, "shape")
                 return found[self.plan.varied], found[other(self.plan.varied)], problem.y - found["wall"]
 
-            return two_lines(shapes, theta, varied, second, self.constants.index("n"))
+            return two_lines(shapes, theta, varied, second, self.constants.index("n"), counts)
         left = self.left_over(problem, theta)
         with np.errstate(all="ignore"):
-            return np.where((left > 0).all(axis=-1), 1 / np.mean(1 / left, axis=-1), np.minimum(left.min(axis=-1), 0))[
-                ..., None
-            ]
+            mean = 1 / np.average(1 / left, -1, counts)
+        return np.where((left > 0).all(axis=-1), mean, np.minimum(left.min(axis=-1), 0))[..., None]
 
 
 def _with_usable_runs(rig: Rig, sides: Mapping[str, Side]) -> Rig:

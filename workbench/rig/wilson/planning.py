@@ -19,6 +19,7 @@ from workbench.rig.wilson.intervals import Estimates
 from workbench.rig.wilson.model import Solved
 from workbench.rig.wilson.planning_settings import Dial, dials_of, possible_runs, scale_of, widened
 from workbench.rig.wilson.planning_variance import Campaign, best_runs, responses, scales
+from workbench.rig.wilson.refits import SCATTER
 from workbench.uncertainty.sensors import Source
 
 MOST_RUNS = 100
@@ -210,7 +211,7 @@ def next_steps(
     offsets = np.array([source.systematic for source in sources])
     share = float(100 * np.mean(today[:, offsets].sum(axis=1) / today.sum(axis=1)))
     # The scatter is no sensor that could be bought.
-    by_sensor = max((each.narrower for each in better if each.source != sensors.SCATTER), default=-np.inf)
+    by_sensor = max((each.narrower for each in better if each.source != SCATTER), default=-np.inf)
     return NextSteps(
         best="sensor" if by_sensor > further.narrower else "runs",
         before=before,

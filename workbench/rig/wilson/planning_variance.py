@@ -14,7 +14,7 @@ from workbench.quantities import Points
 from workbench.rig.glossary import SIDES
 from workbench.rig.wilson.errors import Size
 from workbench.rig.wilson.model import Solved
-from workbench.rig.wilson.sensors import SCATTER
+from workbench.rig.wilson.refits import SCATTER
 from workbench.uncertainty.propagation import effects
 from workbench.uncertainty.sensors import Source
 

@@ -19,6 +19,7 @@ from workbench.rig.wilson import sensors
 from workbench.rig.wilson.errors import Errors
 from workbench.rig.wilson.leftover import Fitted, with_law
 from workbench.rig.wilson.model import WALL, Solved, with_shares
+from workbench.rig.wilson.refits import SCATTER
 from workbench.uncertainty.results import Effect, uncertain
 from workbench.uncertainty.sensors import Source
 
@@ -108,12 +109,12 @@ def runs_of(solved: Solved) -> Sheet:
 
 def _run_errors(solved: Solved, sources: list[Source]) -> list[Source]:
     """The sensors' errors, and as one of the overall coefficient, the scatter that they do not explain."""
-    found = [replace(each, label=sensors.label_of(each.name)) for each in sources if each.name != sensors.SCATTER]
+    found = [replace(each, label=sensors.label_of(each.name)) for each in sources if each.name != SCATTER]
     ordinate = solved.model.rig.ordinate
     return found + [
         replace(each, name=ordinate, size=each.size / solved.problem.y**2, label=each.name)
         for each in sources
-        if each.name == sensors.SCATTER and solved.model.plan.method != "resistance"
+        if each.name == SCATTER and solved.model.plan.method != "resistance"
     ]
 
 

@@ -1,10 +1,9 @@
-"""The sources of error of a Wilson plot, and the reduction and fit that they are carried through."""
+"""The sources of error of a Wilson plot, and their shares of its constants' variances."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from functools import partial
 
 import numpy as np
 
@@ -12,19 +11,17 @@ from workbench.base.arrays import Array
 from workbench.base.distributions import fisher
 from workbench.base.errors import InputError
 from workbench.base.options import Pairs, pairs
-from workbench.fitting.solving.batch import descend
 from workbench.quantities.about import closure
 from workbench.quantities.unused import Unused
 from workbench.rig.reduction import Rig
 from workbench.rig.wilson.assumptions import idle_errors
-from workbench.rig.wilson.line import statistics
 from workbench.rig.wilson.model import Model, Solved
+from workbench.rig.wilson.refits import SCATTER, Refits
 from workbench.uncertainty.budget import Contribution, budget_of
-from workbench.uncertainty.propagation import monte_carlo, pooled_variances, with_errors
+from workbench.uncertainty.propagation import monte_carlo, pooled_variances
 from workbench.uncertainty.sensors import Source, is_pattern, parse_uncertainty, sources_of
 from workbench.uncertainty.stated import sizes_by_name, uncertainties
 
-SCATTER = "scatter of the runs"
 CORRELATION_UNCERTAINTY = "10%"
 _FAMILIES = {"T": r"T_(tube|shell)_(in|out)|T_sat", "flow": r"(m_dot|V_dot|u|Re)_(tube|shell)"}
 _NOT_READINGS = ("dT_tube", "dT_shell", "scale_tube", "scale_shell")
@@ -145,38 +142,16 @@ def _scatter(solved: Solved) -> list[Source]:
     return [Source(SCATTER, False, np.sqrt(unexplained) * (solved.problem.spread + np.zeros(runs)), dof)]
 
 
-def refitted(solved: Solved, errors: Mapping[str, Array]) -> dict[str, Array]:
-    """The statistics from readings that are off by `errors`, which have a row for each sample."""
-    model, samples = solved.model, len(next(iter(errors.values())))
-    points = with_errors(solved.points, {name: error for name, error in errors.items() if name != SCATTER}, samples)
-    theta = np.tile(solved.theta, (samples, 1))
-    scatter, of_mean = errors.get(SCATTER, np.zeros(1)), model.plan.method == "resistance"
-    with np.errstate(all="ignore"):
-        for _ in range(4 if model.needs_wall_temperature else 1):
-            problem = model.problem(points, samples)
-            problem = replace(problem, y=problem.y + (0 if of_mean else scatter), weights=solved.problem.weights)
-            if model.has_own_estimator:
-                found = model.own_estimate(problem, theta)
-            else:
-                found, _, settled = descend(problem, theta, steps=200, tolerance=1e-13)
-                found[~settled] = np.nan
-            theta = np.where(np.isnan(found), solved.theta, found)
-            points = model.rewalled(points, problem, theta)
-        found = found / (1 + of_mean * scatter.mean(axis=-1, keepdims=True))
-        means = {f"mean {side}": each for side, each in model.mean_resistances(problem, found).items()}
-        return statistics(model, problem, found) | means
-
-
-def simulate(solved: Solved, found: list[Source], samples: int, seed: int) -> dict[str, Array]:
-    return monte_carlo(partial(refitted, solved), found, samples, seed)
+def simulate(refits: Refits, found: list[Source], samples: int, seed: int) -> dict[str, Array]:
+    return monte_carlo(refits, refits.sources(found), samples, seed)
 
 
 def label_of(name: str) -> str:
     return name.replace("scale_", "correlation for h_")
 
 
-def budget(solved: Solved, found: list[Source], seed: int) -> list[Contribution]:
+def budget(refits: Refits, found: list[Source], seed: int) -> list[Contribution]:
     """Each source's share of each constant's variance, to first order; the largest first."""
-    variances = pooled_variances(partial(refitted, solved), found, seed)
-    lines = budget_of(found, {name.removeprefix("1/"): variances[name] for name in solved.model.constants})
+    variances = pooled_variances(refits, refits.sources(found), seed)
+    lines = budget_of(found, {name.removeprefix("1/"): variances[name] for name in refits.solved.model.constants})
     return [replace(line, source=label_of(line.source)) for line in lines]

@@ -7,15 +7,21 @@ import numpy as np
 from workbench.base.arrays import Array
 
 
-def line(x: Array, y: Array) -> tuple[Array, Array]:
+def line(x: Array, y: Array, counts: Array | None = None) -> tuple[Array, Array]:
     """Slope and intercept along the last axis."""
-    centred = x - x.mean(axis=-1, keepdims=True)
-    slope = (centred * y).sum(axis=-1) / (centred**2).sum(axis=-1)
-    return slope, y.mean(axis=-1) - slope * x.mean(axis=-1)
+    middle = np.average(x, -1, counts)
+    centred = x - middle[..., None]
+    slope = np.average(centred * y, -1, counts) / np.average(centred**2, -1, counts)
+    return slope, np.average(y, -1, counts) - slope * middle
 
 
 def two_lines(
-    shapes: Callable[[Array], tuple[Array, Array, Array]], start: Array, varied: int, second: int, exponent: int
+    shapes: Callable[[Array], tuple[Array, Array, Array]],
+    start: Array,
+    varied: int,
+    second: int,
+    exponent: int,
+    counts: Array | None = None,
 ) -> Array:
     """The constants at which the second line returns the exponent that the first assumed; NaN if there are none.
 
@@ -29,9 +35,9 @@ def two_lines(
         steeper = shapes(theta)[0]
         theta[..., exponent] = n
         own, others, total = shapes(theta)
-        theta[..., second], theta[..., varied] = line(others / own, total / own)
+        theta[..., second], theta[..., varied] = line(others / own, total / own, counts)
         left = total - theta[..., second, None] * others
-        return line(np.log(own / steeper), np.log(own / left))[0]
+        return line(np.log(own / steeper), np.log(own / left), counts)[0]
 
     with np.errstate(all="ignore"):
         before = theta[..., exponent].copy()
