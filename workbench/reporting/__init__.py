@@ -5,7 +5,7 @@ from typing import Any
 
 from workbench.base.results import Result
 from workbench.reporting.files import check_destinations, save
-from workbench.reporting.formats.as_json import to_dict, to_json
+from workbench.reporting.formats.as_json import json_pieces, to_dict, to_json
 from workbench.reporting.formats.as_text import to_text
 from workbench.reporting.frames import to_frame
 from workbench.reporting.pages import verdict_of
@@ -40,4 +40,4 @@ VIEWS: dict[str, Callable[..., Any]] = {
     "figures": _to_figures,
 }
 
-__all__ = ["VIEWS", "check_destinations", "for_page", "save", "to_dict", "to_json", "to_text"]
+__all__ = ["VIEWS", "check_destinations", "for_page", "json_pieces", "save", "to_dict", "to_json", "to_text"]
