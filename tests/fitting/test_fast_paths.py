@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import power_law, stderrs
+from helpers import stderrs
 
 import workbench as wb
 from workbench.fitting.intervals import refits
@@ -32,16 +32,40 @@ def test_residuals_in_logarithms_are_those_of_the_formula(text):
     assert jacobian == pytest.approx(np.array(differences), abs=1e-7)
 
 
+def _rigs(truth, dominant):
+    rng, count, rows = np.random.default_rng(1), 48, 400
+    source = np.append(np.arange(count), rng.integers(count, size=rows - count))
+    source[count : rows // 2 * dominant] %= 2
+    x, z = np.exp(rng.uniform(0, 2, count)[source] + rng.uniform(0, 0.7, rows)), rng.uniform(1, 5, rows)
+    y = truth(x, z) * np.exp(rng.normal(0, 0.1, count)[source] + rng.normal(0, 0.05, rows))
+    return {"source": [f"rig {each}" for each in source], "x": x, "z": z, "y": y}
+
+
 @pytest.mark.parametrize(
-    ("offset", "formula", "taken"),
-    [(0.02, "Nu = C * Re^n * (a + Pr)^0.4", True), (0.3, "Nu = a + C * Re^n * Pr^m", False)],
+    ("formula", "truth", "options", "dominant"),
+    [
+        ("y = a + C * x^n", lambda x, z: 3 + 0.5 * x**0.8, {}, False),
+        ("y = a + C * x^n", lambda x, z: 3 + 0.5 * x**0.8, {"weights": "source"}, True),
+        ("y = a + C * x^n", lambda x, z: 3 + 0.5 * x**0.8, {"estimator": "huber"}, False),
+        ("y = a + C * x^n", lambda x, z: 3 + 0.5 * x**0.8, {"estimator": "mixed"}, False),
+        ("y = C * x^n * z^m", lambda x, z: x**0.8, {"estimator": "mixed"}, True),
+        ("y = ((a * x^n)^p + (b * z)^p)^(1/p)", lambda x, z: (x**2.4 + z**3) ** (1 / 3), {}, True),
+    ],
 )
-def test_one_step_stands_in_for_a_refit_only_where_it_is_as_good(monkeypatch, offset, formula, taken):
-    table = power_law(rows=4000 if taken else 400, sources=200 if taken else 25, offset=offset)
-    plain = wb.fit(table, formula)
-    monkeypatch.setattr(refits, "_WORTH_TRYING", 0)
-    quick = wb.fit(table, formula)
-    assert (quick.inference.refits(quick.inference.problem.sources)._in_one_step() is not None) == taken
+def test_condensed_refits_give_what_those_on_all_rows_do(monkeypatch, formula, truth, options, dominant):
+    table, on_all_rows, iterate = _rigs(truth, dominant), [], refits.Refits._iterate
+
+    def counted(self, counts, *rest):
+        on_all_rows.extend(counts)
+        return iterate(self, counts, *rest)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(refits.Refits, "_can_be_condensed", False)
+        plain = wb.fit(table, formula, **options)
+    monkeypatch.setattr(refits, "_WORTH_CONDENSING", 0)
+    monkeypatch.setattr(refits.Refits, "_iterate", counted)
+    quick = wb.fit(table, formula, **options)
+    assert len(on_all_rows) <= 24
     assert stderrs(quick) == pytest.approx(stderrs(plain), rel=0.005)
     assert quick.errors.cross_validated.mad == pytest.approx(plain.errors.cross_validated.mad, rel=1e-4)
 

@@ -262,7 +262,10 @@ def unfit_rows(form: Form, points: Points, constraints: Constraints, residual: s
     """Rows in which the formula has no value, whatever the constants."""
     right, free = form.with_values(constraints.fix), [name for name in form.constants if name not in constraints.fix]
     data, y, left = form.data(points), form.measured(points), render(form.equation.left)
-    everywhere = np.zeros(len(points))
+
+    def of_rows(node: Node, values: Mapping[str, Any] = data) -> Array:
+        return np.broadcast_to(evaluate(node, values), len(points))
+
     reasons = [(f"{left} has no finite value", ~np.isfinite(y))]
     multipliers = structure.log_linear_multipliers(right, free)
 
@@ -271,14 +274,14 @@ def unfit_rows(form: Form, points: Points, constraints: Constraints, residual: s
             for child in node.children:
                 visit(child)
         elif node.children:
-            reasons.append((f"{render(node)} has no finite value", ~np.isfinite(evaluate(node, data) + everywhere)))
+            reasons.append((f"{render(node)} has no finite value", ~np.isfinite(of_rows(node))))
 
     visit(right)
     if form.implicit:
         reasons += unfit_rows(Form(form.implicit, form.constants), points, constraints, "absolute")
     for base, _ in structure.powers(right, free):
         if not structure.depends(base, free):
-            values = evaluate(base, data) + everywhere
+            values = of_rows(base)
             zero_too = multipliers is not None and residual == "log"
             reasons.append(
                 (
@@ -293,12 +296,8 @@ def unfit_rows(form: Form, points: Points, constraints: Constraints, residual: s
             else (f"{left} is zero, so it has no relative residual", y == 0)
         )
     if multipliers is not None:
-        trial = (
-            evaluate(
-                right, data | {name: np.copysign(name in multipliers, constraints.start.get(name, 1)) for name in free}
-            )
-            + everywhere
-        )
+        signs = {name: np.copysign(name in multipliers, constraints.start.get(name, 1)) for name in free}
+        trial = of_rows(right, data | signs)
         reasons.append(("the right side has no finite value", ~np.isfinite(trial)))
         if residual == "log" and (np.mean(trial > 0) > 0.5 or not multipliers):
             reasons.append(("the right side is not positive, as log residuals need", trial <= 0))

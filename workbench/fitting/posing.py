@@ -86,11 +86,13 @@ def _weighted(
 
 def _residual_kind(points: Points, form: Form, constraints: Constraints, objective: Objective) -> str:
     """Errors of heat-transfer data are mostly a share of the value, so logarithms are the default where they exist."""
-    # A row that no fit can use has no say in the kind of residual.
-    unusable = np.any([rows for _, rows in unfit_rows(form, points, constraints, "absolute")], axis=0)
-    positive = bool((form.measured(points)[~unusable] > 0).all())
+    positive = form.measured(points) > 0
+    if not positive.all():
+        # A row that no fit can use has no say in the kind of residual.
+        positive = positive | np.any([rows for _, rows in unfit_rows(form, points, constraints, "absolute")], axis=0)
     # The MAD is by definition a mean of relative deviations.
-    return objective.residual or (("relative" if objective.estimator == "mad" else "log") if positive else "absolute")
+    usual = "relative" if objective.estimator == "mad" else "log"
+    return objective.residual or (usual if positive.all() else "absolute")
 
 
 def _covers_measured_side(points: Points, form: Form, stated: Collection[str]) -> bool:

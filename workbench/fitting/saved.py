@@ -20,6 +20,7 @@ from workbench.fitting.form import Form
 from workbench.fitting.intervals.inference import Inference
 from workbench.fitting.solving.estimators import LOSSES
 from workbench.fitting.solving.problem import RESIDUALS
+from workbench.fitting.solving.sums import by_unit
 from workbench.quantities import Points
 from workbench.tables.units.pint_values import without_quantities
 from workbench.uncertainty.ties import untied
@@ -97,10 +98,9 @@ def new_rig_scatter(inference: Inference) -> tuple[float, float, float, float]:
         r = np.clip(r, -limit, limit)
     if problem.sources is None or problem.source_count < 2:
         return float(np.sqrt(r @ r / (rows - count))), rows - count, np.nan, np.nan
-    sizes = np.bincount(problem.sources)
-    means = np.bincount(problem.sources, r) / sizes
+    sizes, means, squares = inference.by_source if r is inference.residuals else by_unit(r, problem.sources)
     inner_dof = rows - len(sizes)
-    within = float(np.sum((r - means[problem.sources]) ** 2)) / inner_dof if inner_dof else 0.0
+    within = squares / inner_dof if inner_dof else 0.0
     # A source's mean holds its offset and a share of the scatter within; the other share is added to it.
     of_means, rest = float(means @ means) / (len(sizes) - 1), within * (1 - float(np.mean(1 / sizes)))
     dof = (of_means + rest) ** 2 / max(of_means**2 / (len(sizes) - 1) + rest**2 / max(inner_dof, 1), 1e-300)
@@ -113,7 +113,7 @@ def data_hash(y: Array, data: Mapping[str, Array]) -> str:
     for column in (y, *data.values()):
         # Single precision, so that the last digits of another machine's arithmetic do not change it.
         with np.errstate(over="ignore"):
-            digest.update(column.astype("<f4").tobytes())
+            digest.update(column.astype("<f4", order="C"))
     return f"sha256:{digest.hexdigest()}"
 
 

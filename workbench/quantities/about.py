@@ -71,7 +71,7 @@ def lookups(points: Points, names: Iterable[str]) -> list[tuple[Lookup, Resolved
         (lookup, each)
         for step, each in steps
         for lookup in step.record or ()
-        if isinstance(lookup, Lookup) and step.rows[lookup.rows].any()
+        if isinstance(lookup, Lookup) and (len(lookup.rows) if step.rows.all() else step.rows[lookup.rows].any())
     ]
 
 

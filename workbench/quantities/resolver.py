@@ -291,7 +291,8 @@ class Resolver:
             outcome = Outcome(inputs[0].values)
         else:
             _check_difference(name, rule)
-            outcome = Outcome(evaluate(parse_expression(rule.text), values) + np.zeros(len(self._points)))
+            found = evaluate(parse_expression(rule.text), values)
+            outcome = Outcome(found if np.shape(found) == (len(self._points),) else found + np.zeros(len(self._points)))
         gaps = blank(outcome.values)
         why = self._blame(None, gaps, Fault(f"{name} = {rule.text} has no finite value"))
         if why is not None:
@@ -325,7 +326,8 @@ class Resolver:
             rule = self._for_the_fluids(name, rule)
             outcome, failed, inputs = self._apply(name, rule)
             touched.update(*(each.touched for each in inputs))
-            filled = ~blank(outcome.values) if why is None else (why > 0) & ~blank(outcome.values)
+            filled = np.ones(len(self._points), dtype=bool) if failed is None else ~blank(outcome.values)
+            filled = filled if why is None else (why > 0) & filled
             if values is None or why is None:
                 values, why = outcome.values, failed
             elif not isinstance(values, Labels) and not isinstance(outcome.values, Labels):

@@ -16,6 +16,7 @@ from workbench.fitting.saved import new_rig_scatter
 from workbench.fitting.solving.corrected import as_least_squares
 from workbench.fitting.solving.estimators import LOSSES
 from workbench.fitting.solving.linear import Factorised
+from workbench.fitting.solving.sums import by_unit
 from workbench.formulas import render
 from workbench.quantities import Points
 
@@ -41,12 +42,12 @@ def _source_offsets(inference: Inference, state: Factorised, sources: tuple[str,
     count = problem.source_count
     if problem.sources is None or count < 2 or len(problem) - count - len(state.kept) < 1:
         return []
-    spread = problem.spread + np.zeros(len(problem))
-    r, weights = inference.residuals, spread**-2
-    means = np.bincount(problem.sources, r * weights) / np.bincount(problem.sources, weights)
-    within = float((r - means[problem.sources]) ** 2 @ weights)
+    weights = problem.spread**-2 if isinstance(problem.spread, np.ndarray) else None
+    sizes, means, within = (
+        inference.by_source if weights is None else by_unit(inference.residuals, problem.sources, weights)
+    )
     dof = len(problem) - count
-    ratio = float(means[problem.sources] ** 2 @ weights) / (count - 1) / max(within / dof, 1e-300)
+    ratio = float(means**2 @ sizes) / (count - 1) / max(within / dof, 1e-300)
     _, _, between_sd, within_sd = new_rig_scatter(inference)
     if inference.problem.estimator == "mixed":
         between_sd, within_sd = inference.solution.between, inference.solution.within
@@ -117,12 +118,17 @@ def influential(inference: Inference, state: Factorised, rows: Index, advice: st
         )
         return [Finding("influential-rows", message, tuple(rows[far].tolist()))] if far.any() else []
     # Externally studentised residuals against a Bonferroni limit, and DFFITS (Belsley, Kuh and Welsch 1980).
+    limit = student(dof, 1 - (1 - _OUTLIER_LEVEL) / len(rows)) ** 2
+    # In a large table no row has the leverage to move the fit, which the extremes alone show.
+    leverage, square = state.leverage.max(), max(state.r.max(), -state.r.min()) ** 2
+    if leverage < 0.5 and 4 * square * dof * leverage < 0.25 * (state.cost - 2 * square):
+        return []
     room = np.maximum(1 - state.leverage, 1e-12)
     deleted = state.r**2 / room
     t_squared = deleted * dof / np.maximum(state.cost - deleted, 1e-300)
     # The square of how many standard errors the fit moves without the row.
     shift = t_squared * (1 - room) / room
-    far = (t_squared > student(dof, 1 - (1 - _OUTLIER_LEVEL) / len(rows)) ** 2) & (shift > 0.25) & (room > 1e-9)
+    far = (t_squared > limit) & (shift > 0.25) & (room > 1e-9)
     alone = (room < 0.02) & (len(rows) >= 4 * count)
     if not (far | alone).any():
         return []
@@ -145,23 +151,33 @@ def influential(inference: Inference, state: Factorised, rows: Index, advice: st
     return [Finding("influential-rows", f"{first} {what}.{others} {remedy}", tuple(listed.tolist()))]
 
 
-def _trend(inference: Inference, state: Factorised, z: Array, root: Array, level: Array) -> tuple[float, float]:
+def _rough_share(state: Factorised, z: Array, level: Array, of_fit: Array, least: float) -> float:
+    """That of `_trend`, from sums alone, which spares most terms the rest of the work."""
+    along, on_level = state.basis @ z, z @ level
+    size = z @ z - along @ along - on_level**2
+    pull = z @ state.r - along @ of_fit[:-1] - on_level * of_fit[-1]
+    return float(pull**2 / size / state.cost) if size >= least else 0.0
+
+
+def _trend(inference: Inference, state: Factorised, z: Array, level: Array, least: float) -> tuple[float, float]:
     """The share of the scatter that the weighted term `z` would explain, and its t statistic: by source, given enough.
 
-    `root` is that of the weights, and `level` the part of a constant term that the form lacks.
+    `level` is the direction of a constant term that the form lacks, and `least` the sum of squares that counts as none.
     """
     problem = inference.problem
-    z = z - (state.basis @ z) @ state.basis
-    if level @ level > 1e-9 * (root @ root):
-        z = z - level * (z @ level) / (level @ level)
+    held = (state.basis @ z) @ state.basis
+    z = np.subtract(z, held, out=held)
+    if on_level := z @ level:
+        z -= level * on_level
     size = float(z @ z)
-    if size < 1e-9 * (root @ root):
+    if size < least:
         return 0.0, 0.0
     slope = float(z @ state.r) / size
     share, dof = slope**2 * size / state.cost, len(z) - len(state.kept) - 1
     t = np.sqrt(share * dof / max(1 - share, 1e-300))
     if problem.sources is not None and problem.source_count >= FEW_SOURCES and share >= _TREND_SHARE:
-        pulls, sizes = np.bincount(problem.sources, z * (state.r - slope * z)), np.bincount(problem.sources, z * z)
+        sizes = np.bincount(problem.sources, z * z)
+        pulls = np.bincount(problem.sources, z * state.r) - slope * sizes
         t = min(t, abs(slope) / (np.linalg.norm(pulls / np.maximum(size - sizes, 1e-12 * size)) + 1e-300))
     return share, float(-np.sign(slope) * t)
 
@@ -180,15 +196,20 @@ def _trial_terms(inference: Inference, state: Factorised, variables: Mapping[str
     problem = inference.problem
     weights = problem.weights if inference.solution.weights is None else inference.solution.weights
     root = np.ones(len(problem)) if weights is None else np.sqrt(weights)
-    level = root - (state.basis @ root) @ state.basis
-    trends = []
+    level, least = root - (state.basis @ root) @ state.basis, 1e-9 * float(root @ root)
+    level *= (level @ level) ** -0.5 if level @ level > least else 0
+    of_fit, trends = np.append(state.basis @ state.r, level @ state.r), []
     for name, values in variables.items():
-        x = np.log(values) if values.min() > 0 and problem.residual == "log" else values
-        x = (x - x.mean()) / (x.std() or 1)
+        x = np.log(values) if problem.residual == "log" and values.min() > 0 else values.astype(float)
+        x -= x.mean()
+        x /= np.sqrt(x @ x / len(x)) or 1
         for curved in (False, True) if name in problem.data else (False,):
-            term = (x * x if curved else x) * root
-            share, t = _trend(inference, state, term, root, level)
-            trends.append(_Trend(share, t, name, curved, term if share >= _TREND_SHARE else np.empty(0)))
+            term = x * x if curved else x
+            term = term if weights is None else term * root
+            share, t = _rough_share(state, term, level, of_fit, least), 0.0
+            if share >= 0.9 * _TREND_SHARE:
+                share, t = _trend(inference, state, term, level, least)
+            trends.append(_Trend(share, t, name, curved, term if inference.dependence and t else np.empty(0)))
     return [trend for trend in trends if trend.share > 0]
 
 
@@ -250,7 +271,7 @@ def _scatter(inference: Inference, state: Factorised) -> list[Finding]:
     # The lowest third of the predictions against the highest, after Goldfeld and Quandt (1965).
     step = 1 + len(problem) // 20_000
     order = np.argsort(np.abs(inference.predicted[::step]))
-    sizes = (np.abs(state.r) / np.sqrt(np.maximum(1 - state.leverage, 1e-12)))[::step][order]
+    sizes = (np.abs(state.r[::step]) / np.sqrt(np.maximum(1 - state.leverage[::step], 1e-12)))[order]
     third = len(sizes) // 3
     # Rows of one source rise and fall together, so they count as one.
     count = min(third, problem.source_count // 3) if problem.source_count > 1 else third

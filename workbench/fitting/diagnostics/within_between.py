@@ -9,8 +9,7 @@ from workbench.base.arrays import Array, Index
 from workbench.base.distributions import student
 from workbench.base.results import Finding
 from workbench.fitting.intervals.inference import Inference
-from workbench.fitting.intervals.uneven import products, totals
-from workbench.fitting.solving.linear import Factorised, factorise
+from workbench.fitting.solving.linear import Factorised
 
 _FALSE_ALARMS = 0.01
 _LOST = 1e-9
@@ -34,12 +33,11 @@ def _inverted(gram: Array, directions: Array) -> tuple[Array, Array]:
     return inverse, (np.abs(directions @ vectors) * lost).max(axis=-1) > 1e-6
 
 
-def _regression(columns: Array, units: Index, count: int, to_constants: Array) -> _Estimate:
-    """Of the last column on the others, with `count` independent rows.
+def _regression(sums: Array, count: int, to_constants: Array) -> _Estimate:
+    """Of the last column on the others, from each source's `sums` of their products, with `count` independent rows.
 
     The variance is the larger of the textbook's and the jackknife's, since the sources' slopes may differ by chance.
     """
-    sums = products(columns, units)
     whole, directions = sums.sum(axis=0), to_constants / np.linalg.norm(to_constants, axis=1, keepdims=True)
     inverse, lost = _inverted(whole[:-1, :-1], directions)
     slopes, dof = inverse @ whole[:-1, -1], count - round(np.trace(inverse @ whole[:-1, :-1]))
@@ -53,37 +51,29 @@ def _regression(columns: Array, units: Index, count: int, to_constants: Array) -
     return _Estimate(-to_constants @ slopes, variance, np.full(len(variance), min(dof, len(sums) - 1)), scatter)
 
 
-def _both(state: Factorised, weights: Array, sources: Index) -> tuple[_Estimate, _Estimate]:
+def _both(state: Factorised, sources: Index) -> tuple[_Estimate, _Estimate]:
     """One step from the fit: on the rows less their source's mean, and on those means."""
-    root, sizes = np.sqrt(weights), np.bincount(sources, weights)
-    columns, each = np.vstack([state.basis, state.r]), np.arange(len(sizes))
-    means = totals(columns * root, sources).T / sizes
-    to_constants = state.inverse[state.kept]
-    within = _regression(columns - means[:, sources] * root, sources, len(sources) - len(sizes), to_constants)
-    alike = _regression(means * np.sqrt(sizes.mean()), each, len(sizes), to_constants)
+    sums, to_constants = state.sums(sources), state.inverse[state.kept]
+    sizes = sums[:, -1:, -1:]
+    of_means = sums[:, :-1, -1:] * sums[:, -1:, :-1] / sizes**2
+    within = _regression(sums[:, :-1, :-1] - of_means * sizes, len(sources) - len(sizes), to_constants)
+    alike = _regression(of_means * sizes.mean(), len(sizes), to_constants)
     # A mean is as uncertain as its source's offset and its rows' scatter make it.
     of_rows = within.scatter / sizes
     trust = 1 / (of_rows + max(alike.scatter / sizes.mean() - of_rows.mean(), 0))
-    return within, _regression(
-        means * np.sqrt(np.nan_to_num(trust / trust.mean()) * sizes.mean()), each, len(sizes), to_constants
-    )
+    return within, _regression(of_means * np.nan_to_num(trust / trust.mean()) * sizes.mean(), len(sizes), to_constants)
 
 
 def within_between(inference: Inference) -> Iterator[Finding]:
     """Welch's test of each difference, with Bonferroni's correction for their number."""
     inference = inference.assuming_bounds
-    problem, theta, state = inference.problem, inference.solution.theta, inference.state
-    if inference.solution.weights is not None:
-        state = factorise(problem, theta, problem.logged)
+    problem, theta, state = inference.problem, inference.solution.theta, inference.plain_state
     if state is None or problem.sources is None or not len(state.kept) or not 3 < problem.source_count < len(problem):
         return
-    # Residuals this small are the rounding of exact data.
-    if np.abs(inference.residuals).max() < 2e-5 * (np.abs(problem.y).max() if problem.residual == "absolute" else 1):
+    if inference.is_exact:
         return
     with np.errstate(all="ignore"):
-        within, between = _both(
-            state, np.ones(len(problem)) if problem.weights is None else problem.weights, problem.sources
-        )
+        within, between = _both(state, problem.sources)
         variance = within.variance + between.variance
         dof = 1 / ((within.variance / variance) ** 2 / within.dof + (between.variance / variance) ** 2 / between.dof)
         t = np.abs(within.step - between.step) / np.sqrt(variance)

@@ -19,6 +19,7 @@ from workbench.fitting.solving.estimators import estimate
 from workbench.fitting.solving.linear import Factorised, factorise
 from workbench.fitting.solving.problem import Problem, residual_of
 from workbench.fitting.solving.solver import Solution, at_bound
+from workbench.fitting.solving.sums import by_unit
 
 METHODS = (
     "auto",
@@ -98,6 +99,13 @@ class Inference:
         return dict(zip(self.problem.constants, self.solution.theta.tolist(), strict=True)) | self.held
 
     @cached_property
+    def plain_state(self) -> Factorised | None:
+        """On the readings as measured, and with the problem's weights in place of an estimator's own."""
+        if self.solution.weights is None and not self.problem.adjusted:
+            return self.state
+        return factorise(self.problem, self.solution.theta, self.problem.logged)
+
+    @cached_property
     def predicted(self) -> Array:
         return np.array(self.problem.predict(self.solution.theta))
 
@@ -107,6 +115,11 @@ class Inference:
         return np.asarray(residual_of(self.problem.residual, self.predicted, self.problem.y))
 
     @cached_property
+    def by_source(self) -> tuple[Array, Array, float]:
+        """`by_unit` of the unweighted residuals."""
+        return by_unit(self.residuals, np.asarray(self.problem.sources))
+
+    @cached_property
     def at_bound(self) -> Mask:
         return at_bound(self.problem, self.solution.theta)
 
@@ -114,7 +127,7 @@ class Inference:
     def is_exact(self) -> bool:
         """Residuals this small are the rounding of exact data, and have patterns of their own."""
         size = np.abs(self.problem.y).max() if self.problem.residual == "absolute" else 1
-        return bool(np.abs(self.residuals).max() < 2e-5 * size)
+        return bool(max(self.residuals.max(), -self.residuals.min()) < 2e-5 * size)
 
     @cached_property
     def dependence(self) -> Dependence | None:
@@ -197,7 +210,8 @@ class Inference:
             free = replace(self, problem=replace(problem, bounds={}))
             freed = free.refits(units).leave_out()
             refits = np.where(stopped & np.isfinite(freed).all(axis=1, keepdims=True), freed, refits)
-        return intervals.jackknife(self.method, problem, self.solution.theta, refits, dof, self.settings.level)
+        theta, level = self.solution.theta, self.settings.level
+        return intervals.jackknife(self.method, problem, theta, refits, dof, level, self.plain_state)
 
     def _resampled(self, plain: Spread) -> Spread:
         method, problem, theta, settings = self.method, self.problem, self.solution.theta, self.settings

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workbench.base.arrays import Array, Index, Mask
+from workbench.base.arrays import Array, Mask
 from workbench.base.distributions import student, student_dof, widened_tail
 from workbench.fitting.intervals.uneven import critical_values
 from workbench.fitting.solving.estimators import EFFICIENCY
@@ -82,23 +82,22 @@ def _one_sign(problem: Problem, theta: Array, refits: Array) -> Mask:
 
 
 def jackknife(
-    method: str, problem: Problem, theta: Array, refits: Array, dof: float, level: float, units: Index | None = None
+    method: str, problem: Problem, theta: Array, refits: Array, dof: float, level: float, plain: Factorised | None
 ) -> Spread:
     """Centred on the whole fit: the CV3 of MacKinnon, Nielsen and Webb (2023).
 
-    `units` are the groups of rows that were left out, if not the sources. Where they are uneven, each constant has a
-    critical value of its own, and the degrees of freedom are the fewest that an exponent's amounts to.
+    `plain` is the state with the problem's own weights. Where the sources are uneven, each constant has a critical
+    value of its own, and the degrees of freedom are the fewest that an exponent's amounts to.
     """
     logged = _one_sign(problem, theta, refits)
     steps = distance(refits, theta, logged)
     covariance = steps.T @ steps * (len(refits) - 1) / len(refits)
-    if units is None and not method.startswith("row") and problem.source_count == len(refits):
-        units = problem.sources
+    units = problem.sources if not method.startswith("row") and problem.source_count == len(refits) else None
     critical = None
     # A mixed model evens out the sources itself, and very few sources get the wider of two intervals.
     matters = len(refits) >= FEW_SOURCES and problem.estimator != "mixed"
-    if units is not None and matters and (state := factorise(problem, theta, problem.logged)):
-        critical = critical_values(problem, state, units, student(dof, level), level)
+    if units is not None and matters and plain:
+        critical = critical_values(problem, plain, units, student(dof, level), level)
         known = np.isfinite(np.diag(covariance))
         # Predictions use these degrees of freedom. Those of a power's multiplier depend on the columns' units.
         exponents = [name for _, found in structure.powers(problem.right, problem.constants) for name in found]

@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.base.arrays import Array, Index
-from workbench.base.parallel import run_all
+from workbench.base.arrays import Array, Index, Mask
+from workbench.base.parallel import pause, run_all
+from workbench.fitting.intervals.condensed import without_each
 from workbench.fitting.solving.batch import CELLS, descend
 from workbench.fitting.solving.estimators import LOSSES, estimate, robust_weights
 from workbench.fitting.solving.linear import Factorised
@@ -20,10 +21,12 @@ from workbench.fitting.solving.solver import Solution, at_bound
 _LOST = 1e-9
 _SAMPLES_A_TASK = 100
 _TRIED = 8
-_WORTH_TRYING = 3_000_000
+_WORTH_CONDENSING = 3_000_000
 """Units times rows."""
 _CLOSE_ENOUGH = 0.005
-"""Of a unit's own pull on the constants, and so about the most that a standard error can be off."""
+"""About the most that a standard error can be off."""
+_CLOSE_AT_KINKS = 0.05
+"""For each refit, where the form or the loss has a kink. These errors are of either sign, and mostly cancel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +45,11 @@ class Refits:
     @cached_property
     def _sums(self) -> tuple[Array, Array]:
         """Each unit's share of the normal equations. In the orthonormal basis they lose no accuracy."""
-        basis = self.state.basis
-
-        def total(values: Array) -> Array:
-            return values if self.units is None else np.bincount(self.units, values, self.count)
-
-        gram = np.empty((self.count, len(basis), len(basis)))
-        for i, j in zip(*np.triu_indices(len(basis)), strict=True):
-            gram[:, i, j] = gram[:, j, i] = total(basis[i] * basis[j])
-        return gram, np.column_stack([total(row * self.state.r) for row in basis])
+        if self.units is None:
+            basis = self.state.basis.T
+            return basis[:, :, None] * basis[:, None, :], basis * self.state.r[:, None]
+        sums = self.state.sums(self.units)
+        return np.ascontiguousarray(sums[:, :-2, :-2]), np.ascontiguousarray(sums[:, :-2, -2])
 
     @property
     def _is_exact(self) -> bool:
@@ -89,7 +88,8 @@ class Refits:
         found = estimate(sample, self.solution.theta, warm=True)
         return found.theta if found.converged else np.full(len(problem.constants), np.nan)
 
-    def _iterate(self, counts: Array, guess: Array) -> Array:
+    def _iterate(self, counts: Array, guess: Array, near: bool) -> Array:
+        """`near` says that `guess` should be the solution already, so that even a small step from it counts."""
         problem, theta = self.problem, self.solution.theta
         if problem.estimator in ("odr", "mixed") or problem.adjusted:
             return np.array([self._plainly(drawn) for drawn in counts])
@@ -98,7 +98,7 @@ class Refits:
             weights = weights if problem.weights is None else weights * problem.weights
             # The one-step guess saves an iteration, unless the form is too curved for it.
             guess = np.where(np.isfinite(guess) & (guess * theta > 0), guess, theta)
-            found, _, settled = descend(problem, guess, weights, tolerance=1e-10)
+            found, _, settled = descend(problem, guess, weights, tolerance=1e-13 if near else 1e-10, follows_bends=near)
             if not settled.all():
                 found[~settled], _, settled[~settled] = descend(
                     problem, np.tile(theta, ((~settled).sum(), 1)), weights[~settled]
@@ -107,61 +107,95 @@ class Refits:
                 found[place] = self._plainly(counts[place])
             return found
         # A robust loss keeps the scale of the whole fit. A wide start frees the least deviation from its own vertex.
-        found, active = np.tile(theta, (len(counts), 1)), np.arange(len(counts))
+        found, active = guess if near else np.tile(theta, (len(counts), 1)), np.arange(len(counts))
         for round_ in range(150):
             r = problem.residuals(found[active])
             floor = self.solution.scale * problem.spread * 0.7**round_ * (problem.estimator == "mad")
             robust = robust_weights(problem, np.maximum(np.abs(r), floor), self.solution.scale)
-            found[active] = descend(problem, found[active], weights[active] * robust, steps=2)[0]
+            found[active] = descend(
+                problem, found[active], weights[active] * robust, 2, tolerance=1e-13 if near else 1e-11
+            )[0]
             change = np.abs((problem.residuals(found[active]) - r) / problem.spread).max(axis=1)
             active = active[(change > 1e-4 * self.solution.scale) | (problem.estimator == "mad" and round_ < 20)]
             if not len(active):
                 break
         return found
 
-    def _completed(self, guess: Array, lost: Array, counts_of: Callable[[Index], Array]) -> Array:
+    def _completed(self, guess: Array, lost: Array, counts_of: Callable[[Index], Array], near: bool = False) -> Array:
         outside = ((guess < self.problem.low) | (guess > self.problem.high)).any(axis=1)
         open_samples = np.flatnonzero(outside | (not self._is_exact))
         size = max(1, CELLS // len(self.problem))
         for start in range(0, len(open_samples), size):
             part = open_samples[start : start + size]
-            guess[part] = self._iterate(counts_of(part), guess[part])
+            guess[part] = self._iterate(counts_of(part), guess[part], near)
         return guess + lost
 
     def _guess_without(self, units: Index) -> tuple[Array, Array]:
         gram, pull = self._sums
         return self._one_step(np.eye(gram.shape[1]) - gram[units], pull.sum(axis=0) - pull[units])
 
+    def _all_but(self, units: Index) -> Callable[[Index], Array]:
+        return lambda part: 1.0 * (units[part, None] != np.arange(self.count))
+
     def _without(self, units: Index) -> Array:
         guess, lost = self._guess_without(units)
-        return self._completed(guess, lost, lambda part: 1.0 * (units[part, None] != np.arange(self.count)))
+        return self._completed(guess, lost, self._all_but(units))
 
-    def _in_one_step(self) -> Array | None:
-        """Where a unit is a small part of a large table, one step from the whole fit is as good as a refit.
+    @property
+    def _can_be_condensed(self) -> bool:
+        problem = self.problem
+        if self._is_exact or problem.adjusted or problem.estimator in ("odr", "mad") or self.count < 3 * _TRIED:
+            return False
+        if problem.estimator == "mixed":
+            return self.units is problem.sources
+        return self.count * len(problem) >= _WORTH_CONDENSING
 
-        That is tried on the units that move the fit most, and taken only if it holds for all of them.
+    def _condensed(self) -> Array:
+        """Every refit on the condensed problem, and then on all rows for the units that move the fit most.
+
+        Those are taken in order, until a whole batch shows that the condensed problem had given the same.
         """
         problem, theta = self.problem, self.solution.theta
-        plain = problem.estimator == "least-squares" and problem.is_smooth and not at_bound(problem, theta).any()
-        if not plain or problem.adjusted or self.count < 3 * _TRIED or self.count * len(problem) < _WORTH_TRYING:
-            return None
-        guess, lost = self._guess_without(np.arange(self.count))
-        if np.isnan(guess + lost).any() or ((guess < problem.low) | (guess > problem.high)).any():
-            return None
-        to_sigmas = np.linalg.pinv(self.state.inverse).T
-        moves = np.linalg.norm(distance(guess, theta, problem.logged) @ to_sigmas, axis=1)
-        largest = np.argsort(-moves, kind="stable")[:_TRIED]
-        refitted = self._without(largest)
-        errors = np.linalg.norm(distance(refitted, guess[largest], problem.logged) @ to_sigmas, axis=1)
-        guess[largest] = refitted
-        return guess if (errors <= _CLOSE_ENOUGH * moves[largest]).all() else None
+        sigmas = np.maximum(np.linalg.norm(self.state.inverse, axis=1, keepdims=True), 1e-300)
+        to_sigmas = np.linalg.pinv(self.state.inverse / sigmas).T / sigmas
+
+        def apart(one: Array, other: Array) -> Array:
+            steps = distance(one, other, problem.logged) @ to_sigmas
+            return np.where(np.isfinite(steps).all(axis=1), np.linalg.norm(steps, axis=1), np.inf)
+
+        gram, pull = self._sums
+        guess, lost = self._one_step(np.eye(gram.shape[1]) - gram, -pull)
+        moves = apart(guess, theta)
+        probes = guess[np.argsort(-moves, kind="stable")[_TRIED : _TRIED + max(_TRIED, len(theta))]]
+        units = np.arange(self.count) if self.units is None else self.units
+        negligible = 1e-8 * np.median(moves) ** 2 + 1e-14 * self.state.cost
+        found, settled = without_each(problem, self.solution, self.state, units, probes, negligible)
+        moves = apart(found, theta)
+
+        def refitted(batch: Index) -> Array:
+            pause()
+            return self._completed(found[batch], lost[batch], self._all_but(batch), near=True)
+
+        is_lost = np.isnan(lost).any(axis=1)
+        found[is_lost] = refitted(np.flatnonzero(is_lost))
+        running_off = False
+        for batch in _batches(moves, ~settled & ~is_lost):
+            # Where most of these have no minimum on all rows either, the others will have none.
+            found[batch] = np.nan if running_off else refitted(batch)
+            running_off = np.isnan(found[batch]).mean() >= 0.5
+        allowed = _CLOSE_ENOUGH if problem.is_smooth and problem.estimator != "huber" else _CLOSE_AT_KINKS
+        for batch in _batches(moves, settled & ~is_lost):
+            before, found[batch] = found[batch], refitted(batch)
+            if np.linalg.norm(apart(found[batch], before)) <= allowed * np.linalg.norm(moves[batch]):
+                break
+        return found
 
     def leave_out(self) -> Array:
         """A row of constants for each unit."""
         if not self.problem.constants:
             return np.empty((self.count, 0))
-        if not self._is_exact and (quick := self._in_one_step()) is not None:
-            return quick
+        if self._can_be_condensed:
+            return self._condensed()
         size = (
             100_000
             if self._is_exact
@@ -200,6 +234,12 @@ class Refits:
                 self._drawn, list(zip(sizes, np.random.SeedSequence(seed).spawn(len(sizes)), strict=True)), "Bootstrap"
             )
         )
+
+
+def _batches(moves: Array, which: Mask) -> list[Index]:
+    """Some units, a few at a time, from the one that moves the fit most."""
+    order = np.flatnonzero(which)[np.argsort(-moves[which], kind="stable")]
+    return [order[start : start + _TRIED] for start in range(0, len(order), _TRIED)]
 
 
 def draw_counts(rng: np.random.Generator, samples: int, units: int) -> Array:

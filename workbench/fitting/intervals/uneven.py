@@ -13,38 +13,25 @@ import numpy as np
 from workbench.base.arrays import Array, Index
 from workbench.fitting.solving.linear import Factorised
 from workbench.fitting.solving.problem import Problem
+from workbench.fitting.solving.sums import products
 
 _TAKEN_SINGLY = 60
 """So many units, those that move a constant most; the rest are pooled, which keeps the time linear in their number."""
 _SINES = np.sin((np.arange(48) + 0.5) * np.pi / 96) ** 2
 
 
-def totals(rows: Array, units: Index) -> Array:
-    """A line for each unit, with the sum over it of each of `rows`."""
-    return np.column_stack([np.bincount(units, row) for row in rows])
-
-
-def products(rows: Array, units: Index) -> Array:
-    """For each unit, the sums of the products of `rows` with each other."""
-    found = np.empty((int(units.max()) + 1, len(rows), len(rows)))
-    for i, j in zip(*np.triu_indices(len(rows)), strict=True):
-        found[:, i, j] = found[:, j, i] = np.bincount(units, rows[i] * rows[j])
-    return found
-
-
-def _covariance_of_pulls(problem: Problem, state: Factorised, units: Index, shares: Array) -> Array:
+def _covariance_of_pulls(problem: Problem, state: Factorised, units: Index) -> Array:
     """That of each unit's term in the normal equations, from its offset and its rows' scatter."""
-    weights = np.ones(len(problem)) if problem.weights is None else problem.weights
-    own = weights if problem.has_importance_weights else np.ones(len(problem))
-    root, count = np.sqrt(weights), len(shares)
-    sizes = np.bincount(units, weights)
-    means, of_means = np.bincount(units, root * state.r) / sizes, np.bincount(units, own * weights) / sizes**2
-    scatter = products(state.basis * root, units) if problem.has_importance_weights else shares
+    sums = state.sums(units)
+    count, levels, sizes = len(sums), sums[:, :-2, -1], sums[:, -1, -1]
+    means, scatter, of_means, rows = sums[:, -2, -1] / sizes, sums[:, :-2, :-2], 1 / sizes, float(len(problem))
+    if (weights := problem.weights) is not None and problem.has_importance_weights:
+        scatter, rows = products(state.basis, units, weights), weights.sum()
+        of_means = np.bincount(units, weights**2) / sizes**2
     if count == len(problem):
         return scatter
-    within = max(state.cost - means**2 @ sizes, 0) / (own.sum() - of_means @ sizes)
+    within = max(state.cost - means**2 @ sizes, 0) / (rows - of_means @ sizes)
     between = max(means @ means / max(count - len(state.kept), 1) - within * of_means.mean(), 0)
-    levels = totals(state.basis * root, units)
     return np.asarray(within * scatter + between * levels[:, :, None] * levels[:, None, :])
 
 
@@ -96,8 +83,8 @@ def _critical(chance: Callable[[float], float], least: float, level: float) -> f
 
 def critical_values(problem: Problem, state: Factorised, units: Index, least: float, level: float) -> Array:
     """For each constant, the half-width of its interval in standard errors, and never below `least`."""
-    shares = products(state.basis, units)
-    pulls = _covariance_of_pulls(problem, state, units, shares)
+    shares = state.sums(units)[:, :-2, :-2]
+    pulls = _covariance_of_pulls(problem, state, units)
     found = np.full(len(state.inverse), least)
     if not (np.isfinite(pulls).all() and pulls.any()):
         return found

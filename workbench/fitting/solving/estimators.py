@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.base.arrays import Array, Index, Mask
+from workbench.base.arrays import Array, Mask
 from workbench.base.distributions import student
 from workbench.fitting.solving.corrected import corrected
 from workbench.fitting.solving.linear import factorise, unit_covariance
+from workbench.fitting.solving.mixed import mixed
 from workbench.fitting.solving.problem import Problem, advance
 from workbench.fitting.solving.solver import Solution, at_bound, solve
 
@@ -35,6 +36,12 @@ def robust_weights(problem: Problem, r: Array, scale: float) -> Array:
     return _prior(problem) * LOSSES[problem.estimator](r / problem.spread / scale)
 
 
+def loss_curvature(estimator: str, z: Array) -> Array:
+    """The second derivative of a robust loss, which is 1 for least squares."""
+    loss = LOSSES[estimator]
+    return ((z + 1e-6) * loss(z + 1e-6) - (z - 1e-6) * loss(z - 1e-6)) / 2e-6
+
+
 def _reweighted(problem: Problem, solution: Solution) -> Solution:
     for _ in range(30 if problem.estimator == "mad" else 300):
         r = problem.residuals(solution.theta)
@@ -59,7 +66,7 @@ def _huber_covariance(problem: Problem, solution: Solution) -> Solution:
     if state is None or solution.weights is None:
         return solution
     z, loss = problem.residuals(solution.theta) / problem.spread / solution.scale, LOSSES[problem.estimator]
-    slope = ((z + 1e-6) * loss(z + 1e-6) - (z - 1e-6) * loss(z - 1e-6)) / 2e-6
+    slope = loss_curvature(problem.estimator, z)
     rows, count = len(problem), len(state.kept)
     correction = 1 + count / rows * slope.var() / slope.mean() ** 2
     squares = np.sum((z * loss(z) * solution.scale) ** 2)
@@ -166,62 +173,6 @@ def _orthogonal(problem: Problem, solution: Solution) -> Solution:
     return Solution(constants(found.beta), found.info % 10 in (1, 2, 3) and found.info < 10_000, covariance=covariance)
 
 
-def _products(columns: Array, sources: Index) -> Callable[[Array], Array]:
-    """The columns' generalised least-squares products, for each ratio of the variances between and within sources."""
-    sizes = np.bincount(sources)
-    means = np.array([np.bincount(sources, column) for column in columns]) / sizes
-    centred = columns - means[:, sources]
-    within = centred @ centred.T
-    return lambda ratios: within + (means * (sizes / (1 + ratios[:, None, None] * sizes))) @ means.T
-
-
-def _variance_ratio(products: Callable[[Array], Array], sources: Index) -> Array:
-    """Where the restricted likelihood is highest. It can have two peaks, so a grid is searched and then refined."""
-    sizes, logs = np.bincount(sources), np.linspace(-24, 24, 49)
-    for _ in range(7):
-        matrices = products(np.exp(logs))
-        whole, design = np.linalg.slogdet(matrices)[1], np.linalg.slogdet(matrices[:, :-1, :-1])[1]
-        dof = len(sources) - matrices.shape[-1] + 1
-        deviance = dof * (whole - design) + design + np.log1p(np.outer(np.exp(logs), sizes)).sum(axis=1)
-        best = logs[np.argmin(np.where(np.isfinite(deviance), deviance, np.inf))]
-        logs = best + (logs[1] - logs[0]) * np.linspace(-1, 1, 17)
-    return np.exp([best])
-
-
-def _mixed(problem: Problem, solution: Solution) -> Solution:
-    """A random offset for each source, by REML; a nonlinear form is linearised anew until it settles."""
-    theta, sources = solution.theta, np.asarray(problem.sources)
-    logged = problem.logged if problem.is_direct else problem.multipliers
-    for _ in range(100):
-        state = factorise(problem, theta, logged)
-        if state is None or state.cost == 0:
-            return Solution(theta, state is not None, between=0, within=0)
-        size = np.sqrt(state.cost)
-        products = _products(np.vstack([state.basis, state.r / size]), sources)
-        ratio = _variance_ratio(products, sources)
-        matrix = products(ratio)[0]
-        inner = np.linalg.pinv(matrix[:-1, :-1], hermitian=True)
-        gain = matrix[-1, :-1] @ inner @ matrix[:-1, -1]
-        step = -state.inverse @ inner @ matrix[:-1, -1] * size
-        if problem.is_direct or gain <= 1e-11 * matrix[-1, -1] + 1e-24:
-            theta = advance(theta, step, logged)
-            variance = max(matrix[-1, -1] - gain, 0) * state.cost / (len(problem) - len(state.kept))
-            inverse = state.inverse * np.where(logged & ~problem.logged, theta, 1)[:, None]
-            between, within = np.sqrt(variance * np.array([ratio[0], 1])).tolist()
-            return Solution(
-                theta, True, covariance=inverse @ inner @ inverse.T * variance, between=between, within=within
-            )
-        for halving in range(20):
-            trial = advance(theta, step / 2**halving, logged)
-            with np.errstate(all="ignore"):
-                if _products(problem.residuals(trial)[None] / size, sources)(ratio).item() < matrix[-1, -1]:
-                    break
-        else:
-            break
-        theta = trial
-    return Solution(theta, False)
-
-
 def _within_bounds(problem: Problem, solution: Solution, method: Callable[[Problem, Solution], Solution]) -> Solution:
     """An active-set search for a `method` that knows no bounds: hold what crosses one, free what would move back."""
 
@@ -271,7 +222,7 @@ def estimate(problem: Problem, start: Array | None = None, seed: int = 0, warm: 
         return _corrected(problem, solution, start)
     if problem.estimator == "least-squares" or not solution.converged or not problem.constants:
         return solution
-    method = {"mad": _least_absolute, "odr": _orthogonal, "mixed": _mixed}.get(problem.estimator)
+    method = {"mad": _least_absolute, "odr": _orthogonal, "mixed": mixed}.get(problem.estimator)
     if method is None:
         return _huber_covariance(problem, _reweighted(problem, solution))
     return _within_bounds(problem, solution, method) if problem.is_bounded else method(problem, solution)

@@ -1,25 +1,25 @@
 """Linear least squares by Householder QR on scaled columns, with the constants that the data cannot tell apart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
 from workbench.fitting.solving.problem import Problem, advance, distance
+from workbench.fitting.solving.sums import products
 
 # NIST's Filip polynomial, the hardest honest problem, leaves 1e-8 of a column; an exact dependence leaves 1e-15.
 _DEPENDENT = 1e-11
 _DEPENDENT_BY_DIFFERENCES = 1e-8
-_BLOCK = 4096
+_BLOCK = 8192
+
+
+def _blocks(rows: int) -> list[slice]:
+    return [slice(start, start + _BLOCK) for start in range(0, max(rows, 1), _BLOCK)]
 
 
 def _triangle(matrix: Array) -> Array:
-    """R of a tall matrix, block by block so that each stays in the processor's cache."""
-    if len(matrix) > 2 * _BLOCK:
-        matrix = np.vstack(
-            [np.linalg.qr(matrix[start : start + _BLOCK], mode="r") for start in range(0, len(matrix), _BLOCK)]
-        )
     return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
@@ -37,6 +37,9 @@ class Factorised:
     """Takes the orthonormal coordinates of the kept columns to the constants; zero for the others."""
     along: Array
     """The residuals in those coordinates."""
+    root: Array | None
+    """The square roots of the weights."""
+    _sums: list[tuple[Index, Array]] = field(default_factory=list, repr=False)
 
     @property
     def step(self) -> Array:
@@ -47,7 +50,7 @@ class Factorised:
         """What a Gauss-Newton step would take off the sum of squares."""
         return float(self.along @ self.along)
 
-    @property
+    @cached_property
     def cost(self) -> float:
         return float(self.r @ self.r)
 
@@ -58,12 +61,26 @@ class Factorised:
     @cached_property
     def basis(self) -> Array:
         """Orthonormal rows that span the derivatives."""
-        basis = self.inverse.T @ self.jacobian
+        basis = np.empty((len(self.kept), len(self.r)))
         if not len(basis):
             return basis
+        parts = []
+        for rows in _blocks(len(self.r)):
+            parts.append(np.matmul(self.inverse.T, self.jacobian[:, rows], out=basis[:, rows]))
         # Exact but for rounding that grows with the condition number; one more pass removes that.
-        correction = np.linalg.inv(np.linalg.cholesky(basis @ basis.T))
-        return np.asarray(correction @ basis)
+        correction = np.linalg.inv(np.linalg.cholesky(sum(part @ part.T for part in parts)))
+        for part in parts:
+            part[:] = correction @ part
+        return basis
+
+    def sums(self, units: Index) -> Array:
+        """For each unit, the products with each other of the `basis`, the residuals and, last, the weights' roots."""
+        for known, sums in self._sums:
+            if known is units:
+                return sums
+        sums = products([*self.basis, self.r, np.ones(len(units)) if self.root is None else self.root], units)
+        self._sums[:] = [(units, sums)]
+        return sums
 
     @cached_property
     def leverage(self) -> Array:
@@ -77,18 +94,18 @@ def factorise(
     r, jacobian = problem.linearise(theta, logged)
     weights = problem.weights if weights is None else weights
     with np.errstate(all="ignore"):
-        if weights is not None:
-            r = r * np.sqrt(weights)
-            jacobian *= np.sqrt(weights)
+        root = None if weights is None else np.sqrt(weights)
+        if root is not None:
+            r = r * root
+            jacobian *= root
         norms = np.sqrt(np.einsum("in,in->i", jacobian, jacobian))
         if not (np.isfinite(norms).all() and np.isfinite(r @ r)):
             return None
     count = len(theta)
     scale = np.where(norms > 0, norms, 1)
-    stacked = np.empty((count + 1, len(r)))
-    np.divide(jacobian, scale[:, None], out=stacked[:count])
-    stacked[count] = r
-    small = _triangle(stacked.T)
+    # Block by block, so that each stays in the processor's cache.
+    parts = [_triangle(np.vstack([jacobian[:, rows] / scale[:, None], r[rows]]).T) for rows in _blocks(len(r))]
+    small = parts[0] if len(parts) == 1 else _triangle(np.vstack(parts))
     tolerance = _DEPENDENT if problem.is_smooth else _DEPENDENT_BY_DIFFERENCES
     kept: list[int] = []
     aliased = []
@@ -106,7 +123,7 @@ def factorise(
     triangle = _triangle(small[:, [*kept, count]])[: len(kept)]
     inverse = np.zeros((count, len(kept)))
     inverse[kept] = np.linalg.inv(triangle[:, :-1]) / scale[kept, None]
-    return Factorised(r, jacobian, np.array(kept, dtype=np.intp), tuple(aliased), inverse, triangle[:, -1])
+    return Factorised(r, jacobian, np.array(kept, dtype=np.intp), tuple(aliased), inverse, triangle[:, -1], root)
 
 
 def unit_covariance(problem: Problem, state: Factorised) -> Array:

@@ -26,7 +26,7 @@ NOTABLE_GLIDE = 1.0
 def _used(lookup: Lookup, resolved: Resolved) -> Index:
     """Places in the lookup whose value was taken, and not overridden by a column."""
     step = next(step for step in resolved.steps if any(each is lookup for each in step.record or ()))
-    return np.flatnonzero(step.rows[lookup.rows])
+    return np.arange(len(lookup.rows)) if step.rows.all() else np.flatnonzero(step.rows[lookup.rows])
 
 
 def _rests_on_data(lookup: Lookup, name: str, places: Index) -> np.ndarray:
@@ -135,9 +135,8 @@ def _disagreement(points: Points, lookup: Lookup, places: Index) -> list[tuple[s
         return []
     if len(places) > 2000:
         # Both sources are smooth in temperature, so a scan shows whether any row needs a look.
-        scan = Saturation(
-            state.fluid, np.linspace(state.T[places].min(), state.T[places].max(), 200), PropertyOptions()
-        )
+        used_T = state.T if len(places) == len(state.T) else state.T[places]
+        scan = Saturation(state.fluid, np.linspace(used_T.min(), used_T.max(), 200), PropertyOptions())
         if not (
             np.abs(scan.of("coolprop", lookup.name) / scan.of("thermo", lookup.name) - 1) > 0.9 * DISAGREEMENT
         ).any():
