@@ -1,7 +1,8 @@
-"""How often `discover` finds a planted or a published law. All data are simulated.
+"""How often `discover` finds a planted or a published law, beside a symbolic regressor. All data are simulated.
 
     python -m benchmarks.discovery laws [--seeds 5]   the right groups, and an error within 1.1 times the noise floor
     python -m benchmarks.discovery published [names]  how near it comes to published correlations (--set-aside)
+    python -m benchmarks.discovery operon [names]     the same for Operon (pip install ".[benchmark]")
     python -m benchmarks.discovery noise              how often pure noise gives a constant
     python -m benchmarks.discovery honesty            the winner's score and the nested error, against new data
     python -m benchmarks.discovery speed              the whole command, in seconds
@@ -61,6 +62,12 @@ def by_discover(table: Table, seed: int) -> Answer:
     remark = found.recommended.formula + f"  ({needy} of {len(found.candidates)} need starting values)" * bool(needy)
     underfit = any(each.code == "underfit" for each in found.findings)
     return Answer(set(found.recommended.groups), predictor(found), remark, found.recommended.size, underfit)
+
+
+def by_operon(seconds: int, max_constants: int) -> Callable[[Table, int], Answer]:
+    from benchmarks import operon
+
+    return lambda table, seed: Answer(*operon.search(table, candidates(table), seed, seconds, max_constants))
 
 
 def laws(seeds: range) -> None:
@@ -162,16 +169,20 @@ def speed() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("part", choices=("laws", "published", "noise", "honesty", "speed"))
+    parser.add_argument("part", choices=("laws", "published", "operon", "noise", "honesty", "speed"))
     parser.add_argument("names", nargs="*", help="the published laws to run; default all")
     parser.add_argument("--set-aside", action="store_true", help="the published laws kept for the final measurement")
+    parser.add_argument("--seconds", type=int, default=AIM_SECONDS, help="Operon's time for one table")
+    parser.add_argument("--max-constants", type=int, default=AIM_CONSTANTS, help="the most that Operon's pick may have")
     parser.add_argument("--seeds", type=int, help="tables of each kind; default 1, and 100 for noise")
     parser.add_argument("--first-seed", type=int, default=0)
     asked = parser.parse_intermixed_args()
     chosen = range(asked.first_seed, asked.first_seed + (asked.seeds or (100 if asked.part == "noise" else 1)))
+    named = published_laws_named(asked.names, asked.set_aside)
     {
         "laws": lambda: laws(chosen),
-        "published": lambda: published(by_discover, published_laws_named(asked.names, asked.set_aside), chosen),
+        "published": lambda: published(by_discover, named, chosen),
+        "operon": lambda: published(by_operon(asked.seconds, asked.max_constants), named, chosen),
         "noise": lambda: noise(chosen),
         "honesty": lambda: honesty(chosen),
         "speed": speed,
