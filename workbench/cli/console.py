@@ -1,16 +1,11 @@
-"""Standard output and error: colour, progress, and leaving quietly."""
+"""Standard output and error: colour, width, and leaving quietly."""
 
 import contextlib
 import os
 import shutil
 import signal
 import sys
-import time
-from collections.abc import Iterable, Iterator
-from typing import Any
-
-_PATIENCE = 1.0
-"""Seconds of work before a progress bar appears."""
+from collections.abc import Iterator
 
 
 def _leave(number: int, _frame: object) -> None:
@@ -53,14 +48,3 @@ def has_colour() -> bool:
 
 def width() -> int:
     return max(60, min(shutil.get_terminal_size().columns - 1, 120)) if sys.stdout.isatty() else 110
-
-
-def with_progress(results: Iterable[Any], total: int, label: str) -> Iterator[Any]:
-    started, remaining = time.monotonic(), iter(results)
-    for done, each in enumerate(remaining, 1):
-        yield each
-        if done < total and time.monotonic() - started > _PATIENCE:
-            from rich.console import Console
-            from rich.progress import track
-
-            yield from track(remaining, label, total - done, console=Console(stderr=True), transient=True)

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from workbench.base import waiting
 from workbench.base.errors import InputError, NoResult
 from workbench.base.vocabulary import COMMANDS, Option
 from workbench.cli import console
@@ -50,7 +51,16 @@ class Command(NamedTuple):
 
     def execute(self, values: Mapping[str, Any]) -> int:
         """Prints the result or the error, and returns the exit status."""
-        from workbench.base.parallel import progress
+        try:
+            with waiting.shown():
+                answer, ok = self._answered(values)
+        except InputError as error:
+            print(error, file=sys.stderr)
+            return 1 if isinstance(error, NoResult) else 2
+        console.write(answer)
+        return 0 if ok else 1
+
+    def _answered(self, values: Mapping[str, Any]) -> tuple[str, bool]:
         from workbench.reporting import to_json
 
         importlib.import_module("workbench.api")
@@ -64,14 +74,8 @@ class Command(NamedTuple):
             if values.get(name) not in (None, False, [])
         }
         json, verbose = given.pop("json", False), bool(given.pop("verbose", False))
-        progress.set(console.with_progress if sys.stderr.isatty() else None)
-        try:
-            result = self.function(**given)
-        except InputError as error:
-            print(error, file=sys.stderr)
-            return 1 if isinstance(error, NoResult) else 2
-        console.write(to_json(result) if json else _answer(result, verbose))
-        return 0 if result.ok else 1
+        result = self.function(**given)
+        return to_json(result) if json else _answer(result, verbose), result.ok
 
 
 def takes(options: Sequence[Option] | None = None) -> Callable[[Callable[..., Any]], Command]:
