@@ -4,6 +4,11 @@ import difflib
 from collections.abc import Iterable, Sequence
 from numbers import Number
 
+OUT_OF_MEMORY = (
+    "There is not enough memory for this. Use fewer rows (--where, --average) or fewer --samples, "
+    "or close other programs."
+)
+
 
 class InputError(ValueError):
     """Bad input. The message names the file, row, column, cause and remedy, as far as they apply.

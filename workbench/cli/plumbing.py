@@ -5,11 +5,11 @@ import importlib
 import inspect
 import os
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from workbench.base import waiting
-from workbench.base.errors import InputError, NoResult
+from workbench.base.errors import OUT_OF_MEMORY, InputError, NoResult
 from workbench.base.vocabulary import COMMANDS, Option
 from workbench.cli import console
 
@@ -53,15 +53,19 @@ class Command(NamedTuple):
         """Prints the result or the error, and returns the exit status."""
         try:
             with waiting.shown():
-                answer, ok = self._answered(values)
+                pieces, ok = self._answered(values)
+            for piece in pieces:
+                console.write(piece)
         except InputError as error:
             print(error, file=sys.stderr)
             return 1 if isinstance(error, NoResult) else 2
-        console.write(answer)
+        except MemoryError:
+            print(OUT_OF_MEMORY, file=sys.stderr)
+            return 2
         return 0 if ok else 1
 
-    def _answered(self, values: Mapping[str, Any]) -> tuple[str, bool]:
-        from workbench.reporting import to_json
+    def _answered(self, values: Mapping[str, Any]) -> tuple[Iterable[str], bool]:
+        from workbench.reporting import json_pieces
 
         importlib.import_module("workbench.api")
         if not gc.isenabled():
@@ -75,7 +79,7 @@ class Command(NamedTuple):
         }
         json, verbose = given.pop("json", False), bool(given.pop("verbose", False))
         result = self.function(**given)
-        return to_json(result) if json else _answer(result, verbose), result.ok
+        return json_pieces(result) if json else [_answer(result, verbose)], result.ok
 
 
 def takes(options: Sequence[Option] | None = None) -> Callable[[Callable[..., Any]], Command]:
