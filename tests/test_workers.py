@@ -224,7 +224,8 @@ def test_a_study_cannot_send_the_data_elsewhere(write, ayad):
 
 
 @needs_signals
-def test_a_terminated_command_leaves_no_workers(write):
+@pytest.mark.parametrize(("how", "status"), [("terminate", 143), ("kill", -9)])
+def test_a_stopped_command_leaves_no_workers(write, how, status):
     import psutil
 
     table = power_law(rows=2000)
@@ -235,7 +236,8 @@ def test_a_terminated_command_leaves_no_workers(write):
         while len(children) < 2 and command.poll() is None:
             time.sleep(0.1)
             children = [each for each in command.children() if "popen_loky" in " ".join(each.cmdline())]
-        time.sleep(1)
-        command.terminate()
-        assert command.wait(60) == 143
-    assert psutil.wait_procs(children, timeout=20)[1] == []
+        time.sleep(1 if how == "terminate" else 0.1)
+        getattr(command, how)()
+        assert command.wait(60) == status
+    # In a container, nothing may collect an orphan that has ended.
+    assert all(each.status() == psutil.STATUS_ZOMBIE for each in psutil.wait_procs(children, timeout=20)[1])

@@ -2,6 +2,9 @@
 
 import contextlib
 import functools
+import os
+import threading
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Any, TypeVar
@@ -36,13 +39,28 @@ def _one_by_one(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) ->
         yield function(*task)
 
 
+def _leave_with(parent: int) -> None:
+    """A command that is killed outright cannot stop its workers, which would hold their memory and its output open."""
+
+    def watch() -> None:
+        with contextlib.suppress(OSError):
+            while True:
+                os.kill(parent, 0)  # It only asks whether the process exists.
+                time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
 def _in_processes(count: int, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]) -> Generator[T, None, None]:
     from concurrent.futures import BrokenExecutor
 
     from joblib import Parallel, delayed
 
+    pool = Parallel(n_jobs=count, return_as="generator", initializer=_leave_with, initargs=(os.getpid(),))
     try:
-        yield from Parallel(n_jobs=count, return_as="generator")(delayed(function)(*task) for task in tasks)
+        yield from pool(delayed(function)(*task) for task in tasks)
     except BrokenExecutor as error:
         raise WorkLost(
             "a process died before its work was done, most likely for want of memory. "
