@@ -8,6 +8,7 @@ from workbench.base.arrays import Index
 from workbench.base.errors import listing, row_ranges
 from workbench.base.results import Finding, grouped
 from workbench.fluids import BETTER, Fluid, PropertyOptions, Saturation, thermo_methods
+from workbench.fluids.agreement import COMPARABLE, DISAGREEMENT, known_to_agree
 from workbench.fluids.mixing import is_estimated
 from workbench.formulas.calls import is_call
 from workbench.quantities.about import closure, lookups
@@ -16,9 +17,6 @@ from workbench.quantities.points import Points
 from workbench.quantities.properties import Lookup, boiling_point, gliding, known
 from workbench.quantities.resolver import Resolved
 
-DISAGREEMENT = 0.10
-# The vapour's are left out: those of `thermo` are for a dilute gas, and so differ by design.
-_COMPARABLE = ("rho_l", "mu_l", "k_l", "cp_l", "sigma", "h_fg")
 NOTABLE_GLIDE = 1.0
 """K. Below it a blend behaves much as a pure fluid does."""
 
@@ -126,12 +124,14 @@ def _glide(points: Points, found: list[tuple[Lookup, Resolved]], names: list[str
 
 def _disagreement(points: Points, lookup: Lookup, places: Index) -> list[tuple[str, Index]]:
     state = lookup.state
-    if not isinstance(state, Saturation) or lookup.name not in _COMPARABLE:
+    if not isinstance(state, Saturation) or lookup.name not in COMPARABLE:
         return []
     if not (state.fluid.coolprop and state.fluid.cas):
         return []
     better = BETTER.get((state.fluid.name, lookup.name))
     if better and better[0] == points.setup.properties.first(state.fluid, lookup.name):
+        return []
+    if known_to_agree(state.fluid, lookup.name, state.T[places]):
         return []
     if len(places) > 2000:
         # Both sources are smooth in temperature, so a scan shows whether any row needs a look.
