@@ -12,7 +12,7 @@ from workbench.base.results import Rows
 from workbench.quantities import properties
 from workbench.quantities.given import Given, as_labels, blank
 from workbench.quantities.registry import REGISTRY, Setup
-from workbench.quantities.resolver import Resolver
+from workbench.quantities.resolver import Resolver, Workings
 from workbench.tables import Table
 
 if TYPE_CHECKING:
@@ -75,10 +75,11 @@ class Points:
     """The points before they were averaged."""
     adrift: tuple[str, ...] = ()
     """The channels that never settle, and so had no say in the windows."""
-    resolver: Resolver = field(init=False)
+    _workings: Workings = field(init=False, default_factory=Workings)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "resolver", Resolver(self))
+    @property
+    def resolver(self) -> Resolver:
+        return Resolver(self, self._workings)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -94,7 +95,7 @@ class Points:
     @property
     def states(self) -> dict[Any, Any]:
         """Where rules keep what several quantities share."""
-        return self.resolver.states
+        return self._workings.states
 
     @property
     def origin(self) -> str:

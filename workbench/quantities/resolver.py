@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -68,19 +68,28 @@ def _check_difference(name: str, rule: Rule) -> None:
         raise InputError(f"--define: {name} is a difference, but {rule.text} is a temperature. Write it in [K].")
 
 
+@dataclass(eq=False)
+class Workings:
+    """What has been worked out for some points.
+
+    It does not refer back to them, so their arrays are freed when they are dropped, and not at some later collection.
+    """
+
+    known: dict[tuple[str, Mode], Resolved] = field(default_factory=dict)
+    can: dict[tuple[str, Mode], bool] = field(default_factory=dict)
+    open: list[tuple[str, Mode]] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=lambda: [Fault("")])
+    states: dict[Any, Any] = field(default_factory=dict)
+
+
 class Resolver:
-    def __init__(self, points: PointsView) -> None:
+    def __init__(self, points: PointsView, kept: Workings) -> None:
         self._points = points
-        self._known: dict[tuple[str, Mode], Resolved] = {}
-        self._can: dict[tuple[str, Mode], bool] = {}
-        self._open: list[tuple[str, Mode]] = []
-        self._faults = [Fault("")]
-        self.states: dict[Any, Any] = {}
-        """Where rules keep what several quantities share."""
+        self._known, self._can, self._open, self._faults = kept.known, kept.can, kept.open, kept.faults
 
     def inherit(self, other: "Resolver", changed: set[str]) -> None:
-        self._faults = list(other._faults)
-        self._known = {key: each for key, each in other._known.items() if not each.touched & changed}
+        self._faults[:] = other._faults
+        self._known.update((key, each) for key, each in other._known.items() if not each.touched & changed)
 
     def is_physical(self, name: str) -> bool:
         """Whether a name means the registry's quantity. Without a case, a bare column `x` is just numbers."""
