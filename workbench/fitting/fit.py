@@ -1,12 +1,15 @@
 """A formula fitted to points."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from workbench.base.arrays import Array, Labels
 from workbench.base.options import Pairs, pairs
 from workbench.base.results import Finding, merged
+from workbench.base.threads import meanwhile
 from workbench.correlations import find
 from workbench.fitting.deviations import Errors, deviations, errors, percent
 from workbench.fitting.diagnostics.constants import constant_findings
@@ -25,6 +28,7 @@ from workbench.fitting.saved import new_rig_scatter, saved
 from workbench.fitting.solving.problem import Problem
 from workbench.formulas import render
 from workbench.quantities import Points, describe, findings_on
+from workbench.quantities.about import About
 from workbench.quantities.groups import RESULT_COLUMNS, sheet
 from workbench.uncertainty.stated import shared_sources
 from workbench.uncertainty.ties import tied
@@ -85,6 +89,15 @@ def _idle_offsets(points: Points, form: Form, inference: Inference, systematic: 
     return unused_findings(idle)
 
 
+def _of_the_points(
+    given: Points, used: Points, form: Form, by: str | None, noisy: Iterable[str]
+) -> tuple[About, dict[str, Array], list[Finding]]:
+    """What does not depend on the constants: the account of the points, their other quantities, and their checks."""
+    on_points = findings_on(given, used, form.quantities, (form.equation.left, form.equation.right))
+    about = describe(used, [*form.quantities, *([by] if by else [])], range_inputs([form], used))
+    return about, bystanders(form, used, noisy), on_points
+
+
 def fit(
     points: Points,
     form: Form,
@@ -100,28 +113,32 @@ def fit(
     used, problem, start, weights = pose(points, form, constraints, objective, settings.seed)
     form = form.solved_on(used)
     sources, fluids = used.labels(by)[:] if by else None, fluids_of(used)
-    inference = infer(problem, start, settings, fluids, finds_units=objective.by is None or by is not None)
+    noisy = problem.adjusted.readings if problem.adjusted else ()
+    with meanwhile(partial(_of_the_points, given, used, form, by, noisy), len(used)) as of_the_points:
+        inference = infer(problem, start, settings, fluids, finds_units=objective.by is None or by is not None)
+        _ = inference.spread
+        about, others, on_points = of_the_points()
     offsets = shared_sources(used, systematic, form.quantities)
     whole = calibrated(inference, form, used, inference.values | dict(constraints.fix), offsets)
     labels = sources.names if sources else ()
     predicted = inference.predicted if inference.converged else np.full(len(used), np.nan)
     scheme, held_out = inference.validation
-    accuracy = errors(problem.y, predicted, held_out, scheme, sources, fluids)
+    with meanwhile(partial(errors, problem.y, predicted, held_out, scheme, sources, fluids), len(used)) as deviating:
+        on_constants = constant_findings(inference, labels)
+        on_residuals = residual_findings(inference, used.rows, labels, others)
+        accuracy = deviating()
     findings = [] if objective.residual else turned_absolute(form, used)
-    findings += doubts + constant_findings(inference, labels)
+    findings += doubts + on_constants
     findings += unused_findings(idle_uncertainties(used, objective.uncertainty, form.quantities))
     findings += _idle_offsets(used, form, inference, systematic)
     if inference.converged:
-        noisy = problem.adjusted.readings if problem.adjusted else ()
         shared, at_given_q = shared_variable(form, used, inference.values | dict(constraints.fix), accuracy.fit, noisy)
         accuracy = replace(accuracy, at_given_q=at_given_q)
         findings += shared + shared_error(used, form.quantities, stated=bool(systematic))
-        findings += residual_findings(inference, used.rows, labels, bystanders(form, used, noisy))
-        findings = _logarithm_twice(form, problem) + findings
+        findings = _logarithm_twice(form, problem) + findings + on_residuals
     constants = constants_of(inference, whole.spread) | {
         name: Constant(value, fixed=True) for name, value in constraints.fix.items()
     }
-    about = describe(used, [*form.quantities, *([by] if by else [])], range_inputs([form], used))
     method = {
         "estimator": objective.estimator,
         "weights": objective.weights,
@@ -162,7 +179,5 @@ def fit(
         model=model,
         form=form,
         inference=inference,
-        findings=tuple(
-            merged([*findings, *findings_on(given, used, form.quantities, (form.equation.left, form.equation.right))])
-        ),
+        findings=tuple(merged([*findings, *on_points])),
     )

@@ -320,6 +320,12 @@ class Resolver:
             why = np.where((why > 0) & fatal[failed], failed, why)
         return why if why.any() else None
 
+    def _every_row(self) -> Mask:
+        """One mask for all the steps that fill every row."""
+        if "every row" not in self._points.states:
+            self._points.states["every row"] = np.ones(len(self._points), dtype=bool)
+        return np.asarray(self._points.states["every row"])
+
     def _resolve(self, name: str, as_given: Mode) -> Resolved:
         rules = self._rules(name, as_given)
         start = self._column(name) if self._in_table(name, as_given) else None
@@ -335,7 +341,7 @@ class Resolver:
             rule = self._for_the_fluids(name, rule)
             outcome, failed, inputs = self._apply(name, rule)
             touched.update(*(each.touched for each in inputs))
-            filled = np.ones(len(self._points), dtype=bool) if failed is None else ~blank(outcome.values)
+            filled = self._every_row() if failed is None else ~blank(outcome.values)
             filled = filled if why is None else (why > 0) & filled
             if values is None or why is None:
                 values, why = outcome.values, failed
@@ -350,10 +356,13 @@ class Resolver:
         return Resolved(name, values, why, start is not None, tuple(steps), frozenset(touched))
 
     def _within_range(self, name: str, values: Array, why: Index | None) -> tuple[Array, Index | None]:
+        lowest, highest = (values.min(), values.max()) if len(values) else (math.nan, math.nan)
+        low, high = REGISTRY[name].valid if name in REGISTRY else (-math.inf, math.inf)
+        if low < lowest and highest < high:
+            return values, why
         unusable = np.isinf(values)
         computed = name not in self._points.given and name not in self._points.setup.definitions
         if self.is_physical(name) and (self._points.case or computed):
-            low, high = REGISTRY[name].valid
             outside = (values < low) | (values > high) if math.isfinite(high) else values <= low
             words = f"outside {low:g} to {high:g}" if high < 1e9 else "negative" if high < math.inf else "not positive"
             words += " radians (for degrees, write deg as its unit)" * name.endswith("_angle")

@@ -151,6 +151,12 @@ def influential(inference: Inference, state: Factorised, rows: Index, advice: st
     return [Finding("influential-rows", f"{first} {what}.{others} {remedy}", tuple(listed.tolist()))]
 
 
+def _unexplained(state: Factorised, term: Array) -> Array:
+    """The part of a term that no change of the constants can give."""
+    held = (state.basis @ term) @ state.basis
+    return np.subtract(term, held, out=held)
+
+
 def _rough_share(state: Factorised, z: Array, level: Array, of_fit: Array, least: float) -> float:
     """That of `_trend`, from sums alone, which spares most terms the rest of the work."""
     along, on_level = state.basis @ z, z @ level
@@ -165,8 +171,7 @@ def _trend(inference: Inference, state: Factorised, z: Array, level: Array, leas
     `level` is the direction of a constant term that the form lacks, and `least` the sum of squares that counts as none.
     """
     problem = inference.problem
-    held = (state.basis @ z) @ state.basis
-    z = np.subtract(z, held, out=held)
+    z = _unexplained(state, z)
     if on_level := z @ level:
         z -= level * on_level
     size = float(z @ z)
@@ -195,9 +200,10 @@ def _trial_terms(inference: Inference, state: Factorised, variables: Mapping[str
     """A slope in each variable; in those of the formula a square too, since the fit has taken up their slope."""
     problem = inference.problem
     weights = problem.weights if inference.solution.weights is None else inference.solution.weights
-    root = np.ones(len(problem)) if weights is None else np.sqrt(weights)
-    level, least = root - (state.basis @ root) @ state.basis, 1e-9 * float(root @ root)
-    level *= (level @ level) ** -0.5 if level @ level > least else 0
+    root = np.broadcast_to(1.0, len(problem)) if weights is None else np.sqrt(weights)
+    level, least = _unexplained(state, np.array(root)), 1e-9 * float(len(problem) if weights is None else weights.sum())
+    size = np.linalg.norm(level)
+    level = level / size if size**2 > least else np.zeros(len(problem))
     of_fit, trends = np.append(state.basis @ state.r, level @ state.r), []
     for name, values in variables.items():
         x = np.log(values) if problem.residual == "log" and values.min() > 0 else values.astype(float)

@@ -113,7 +113,12 @@ class Refits:
             floor = self.solution.scale * problem.spread * 0.7**round_ * (problem.estimator == "mad")
             robust = robust_weights(problem, np.maximum(np.abs(r), floor), self.solution.scale)
             found[active] = descend(
-                problem, found[active], weights[active] * robust, 2, tolerance=1e-13 if near else 1e-11
+                problem,
+                found[active],
+                weights[active] * robust,
+                20,
+                tolerance=1e-13 if near else 1e-11,
+                follows_bends=True,
             )[0]
             change = np.abs((problem.residuals(found[active]) - r) / problem.spread).max(axis=1)
             active = active[(change > 1e-4 * self.solution.scale) | (problem.estimator == "mad" and round_ < 20)]

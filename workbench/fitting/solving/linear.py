@@ -28,7 +28,8 @@ class Factorised:
     """Weighted residuals and derivatives at one set of constants."""
 
     r: Array
-    jacobian: Array
+    reduced: Array
+    """A few rows with the same products as the derivatives and, in the last column, the residuals."""
     kept: Index
     """The constants that the others are not a combination of, and that were not skipped."""
     aliased: tuple[tuple[int, ...], ...]
@@ -39,6 +40,8 @@ class Factorised:
     """The residuals in those coordinates."""
     root: Array | None
     """The square roots of the weights."""
+    _derivatives: list[Array] = field(repr=False)
+    """Until `basis` takes their memory."""
     _sums: list[tuple[Index, Array]] = field(default_factory=list, repr=False)
 
     @property
@@ -61,12 +64,13 @@ class Factorised:
     @cached_property
     def basis(self) -> Array:
         """Orthonormal rows that span the derivatives."""
-        basis = np.empty((len(self.kept), len(self.r)))
+        derivatives = self._derivatives.pop()
+        basis = derivatives[: len(self.kept)]
         if not len(basis):
             return basis
-        parts = []
-        for rows in _blocks(len(self.r)):
-            parts.append(np.matmul(self.inverse.T, self.jacobian[:, rows], out=basis[:, rows]))
+        parts = [basis[:, rows] for rows in _blocks(len(self.r))]
+        for part, rows in zip(parts, _blocks(len(self.r)), strict=True):
+            part[:] = self.inverse.T @ derivatives[:, rows]
         # Exact but for rounding that grows with the condition number; one more pass removes that.
         correction = np.linalg.inv(np.linalg.cholesky(sum(part @ part.T for part in parts)))
         for part in parts:
@@ -78,7 +82,9 @@ class Factorised:
         for known, sums in self._sums:
             if known is units:
                 return sums
-        sums = products([*self.basis, self.r, np.ones(len(units)) if self.root is None else self.root], units)
+        sums = products(
+            [*self.basis, self.r, np.broadcast_to(1.0, len(units)) if self.root is None else self.root], units
+        )
         self._sums[:] = [(units, sums)]
         return sums
 
@@ -123,7 +129,16 @@ def factorise(
     triangle = _triangle(small[:, [*kept, count]])[: len(kept)]
     inverse = np.zeros((count, len(kept)))
     inverse[kept] = np.linalg.inv(triangle[:, :-1]) / scale[kept, None]
-    return Factorised(r, jacobian, np.array(kept, dtype=np.intp), tuple(aliased), inverse, triangle[:, -1], root)
+    return Factorised(
+        r,
+        small * np.append(scale, 1),
+        np.array(kept, dtype=np.intp),
+        tuple(aliased),
+        inverse,
+        triangle[:, -1],
+        root,
+        [jacobian],
+    )
 
 
 def unit_covariance(problem: Problem, state: Factorised) -> Array:
@@ -152,7 +167,9 @@ def solve_directly(problem: Problem) -> Array | None:
         return None
     low = distance(np.where(logged, np.maximum(problem.low, 0), problem.low), theta, logged)
     high = distance(problem.high, theta, logged)
-    scale = np.maximum(np.linalg.norm(state.jacobian, axis=1), 1e-300)
-    found = lsq_linear(state.jacobian.T / scale, -state.r, (low * scale, high * scale), method="bvls", tol=1e-14)
+    scale = np.maximum(np.linalg.norm(state.reduced[:, :-1], axis=0), 1e-300)
+    found = lsq_linear(
+        state.reduced[:, :-1] / scale, -state.reduced[:, -1], (low * scale, high * scale), method="bvls", tol=1e-14
+    )
     theta = np.clip(advance(theta, found.x / scale, logged), problem.low, problem.high)
     return np.where(found.active_mask < 0, problem.low, np.where(found.active_mask > 0, problem.high, theta))

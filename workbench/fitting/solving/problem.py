@@ -12,6 +12,8 @@ from workbench.formulas import Node, differentiate, evaluate, structure
 from workbench.formulas.tree import number, rewrite, substitute, walk
 
 RESIDUALS = ("log", "relative", "absolute")
+_BLOCK = 16_384
+"""Rows at a time: as many as stay in the processor's cache."""
 
 
 def residual_of(kind: str, predicted: Any, measured: Any) -> Any:
@@ -177,22 +179,33 @@ class Problem:
     def linearise(self, theta: Array, logged: Mask | None = None) -> tuple[Array, Array]:
         """The residuals, and a row of derivatives for each constant: by its logarithm, where `logged`."""
         node, data = self._folded_residual if self._has_plain_logarithm else self._folded
+        jacobian = np.empty((*theta.shape, len(self)))
+        if len(self) <= 4 * _BLOCK or self.y.ndim > 1 or any(each.function for each in walk(node)):
+            return self._linearised(node, data, self.y, theta, logged, jacobian), jacobian
+        r = np.empty((*theta.shape[:-1], len(self)))
+        for rows in (slice(start, start + _BLOCK) for start in range(0, len(self), _BLOCK)):
+            part = {name: each[..., rows] if np.size(each) > 1 else each for name, each in data.items()}
+            r[..., rows] = self._linearised(node, part, self.y[rows], theta, logged, jacobian[..., rows])
+        return r, jacobian
+
+    def _linearised(
+        self, node: Node, data: dict[str, Any], y: Array, theta: Array, logged: Mask | None, jacobian: Array
+    ) -> Array:
+        """The residuals of some rows. Their derivatives are written into `jacobian`."""
         value, slopes = differentiate(node, data | self._named(theta), self.constants)
-        shape, jacobian = (*theta.shape[:-1], len(self)), np.empty((*theta.shape, len(self)))
+        shape = (*theta.shape[:-1], jacobian.shape[-1])
         value = value if np.shape(value) == shape else value + np.zeros(shape)
         outer: Any
         with np.errstate(all="ignore"):
             if self._has_plain_logarithm:
                 r, outer = value, 1.0
             else:
-                r = residual_of(self.residual, value, self.y)
-                outer = (
-                    1 / value if self.residual == "log" else 1 / np.abs(self.y) if self.residual == "relative" else 1.0
-                )
+                r = residual_of(self.residual, value, y)
+                outer = 1 / value if self.residual == "log" else 1 / np.abs(y) if self.residual == "relative" else 1.0
             for place, name in enumerate(self.constants):
                 factor = outer * theta[..., place, None] if logged is not None and logged[place] else outer
                 np.multiply(slopes.get(name, 0.0), factor, out=jacobian[..., place, :])
-        return r, jacobian
+        return np.asarray(r)
 
     def cost(self, theta: Array) -> float:
         return self.cost_of(self.residuals(theta))

@@ -36,7 +36,7 @@ def _state(problem: Problem, theta: Array) -> Factorised | None:
     state = factorise(problem, theta)
     if state is None or not at_bound(problem, theta).any():
         return state
-    gradient = state.jacobian @ state.r
+    gradient = state.reduced[:, -1] @ state.reduced[:, :-1]
     pressing = ((theta <= problem.low) & (gradient > 0)) | ((theta >= problem.high) & (gradient < 0))
     return factorise(problem, theta, skip=pressing)
 

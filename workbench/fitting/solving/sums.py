@@ -1,11 +1,14 @@
 """Sums over each unit's rows: over a source, a fold or a setting."""
 
+import itertools
+
 import numpy as np
 
 from workbench.base.arrays import Array, Index
 
 _LARGE = 200
 """From so many rows in a unit, one matrix product for each is quicker than one pass for each pair of columns."""
+_STRETCH = 32_768
 
 
 def totals(rows: Array, units: Index) -> Array:
@@ -32,9 +35,16 @@ def products(rows: Array | list[Array], units: Index, weights: Array | None = No
     count = int(units.max()) + 1
     found = np.empty((count, len(rows), len(rows)))
     if len(units) >= _LARGE * count:
-        for unit, own in enumerate(np.split(in_order(units, count), np.cumsum(np.bincount(units))[:-1])):
-            part = np.array([row[own] for row in rows])
-            found[unit] = (part if weights is None else part * weights[own]) @ part.T
+        # A stretch of rows at a time, so that what is gathered comes from the processor's cache.
+        found[:], length = 0, max(_STRETCH, 5 * _LARGE * count)
+        for stretch in (slice(start, start + length) for start in range(0, len(units), length)):
+            order, ends = in_order(units[stretch], count), np.cumsum(np.bincount(units[stretch])).tolist()
+            parts = np.empty((len(rows), len(order)))
+            for row, part in zip(rows, parts, strict=True):
+                row[stretch].take(order, out=part, mode="clip")
+            weighted = parts if weights is None else parts * weights[stretch][order]
+            for unit, (start, end) in enumerate(itertools.pairwise([0, *ends])):
+                found[unit] += weighted[:, start:end] @ parts[:, start:end].T
         return found
     for i, row in enumerate(rows):
         weighted = row if weights is None else row * weights

@@ -131,11 +131,11 @@ def _disagreement(points: Points, lookup: Lookup, places: Index) -> list[tuple[s
     better = BETTER.get((state.fluid.name, lookup.name))
     if better and better[0] == points.setup.properties.first(state.fluid, lookup.name):
         return []
-    if known_to_agree(state.fluid, lookup.name, state.T[places]):
+    used_T = state.T if len(places) == len(state.T) else state.T[places]
+    if known_to_agree(state.fluid, lookup.name, used_T):
         return []
     if len(places) > 2000:
         # Both sources are smooth in temperature, so a scan shows whether any row needs a look.
-        used_T = state.T if len(places) == len(state.T) else state.T[places]
         scan = Saturation(state.fluid, np.linspace(used_T.min(), used_T.max(), 200), PropertyOptions())
         if not (
             np.abs(scan.of("coolprop", lookup.name) / scan.of("thermo", lookup.name) - 1) > 0.9 * DISAGREEMENT

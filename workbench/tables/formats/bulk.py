@@ -19,10 +19,8 @@ def line_ends(data: bytes) -> int:
     return sum(int(np.count_nonzero(letters[start : start + 2**17] == 10)) for start in range(0, len(data), 2**17))
 
 
-def read_chunk(
-    chunk: bytes, first: int, separator: str | None, columns: slice, numeric: Collection[int], mark: str
-) -> Body | None:
-    """The rows of `chunk`, the first of them numbered `first`. None unless each line is one row, all equally wide."""
+def read_chunk(chunk: bytes, separator: str | None, columns: slice, numeric: Collection[int], mark: str) -> Body | None:
+    """The rows of `chunk`, numbered from 0. None unless each line is one row, all equally wide."""
     import pyarrow as pa
 
     delimited = _as_delimited(chunk, separator)
@@ -43,7 +41,7 @@ def read_chunk(
             continue
         if table.num_rows != lines:
             return None
-        arrays = {name: pa.concat_arrays(table[name].chunks) for name in wanted}
+        arrays = {name: pa.concat_arrays(table[name].chunks, pa.system_memory_pool()) for name in wanted}
         values = {name: arrow_numbers(arrays[name]) for name in floats}
         # pyarrow reads `nan` and `inf` as numbers, and their text is wanted.
         if all(np.count_nonzero(~np.isfinite(values[name])) == arrays[name].null_count for name in floats):
@@ -55,7 +53,7 @@ def read_chunk(
                 else Cells(lines, texts=arrow_labels(arrays[name]))
                 for name in wanted
             ]
-            return Body(np.arange(first, first + lines), cells)
+            return Body(np.arange(lines), cells)
     return None
 
 
@@ -80,7 +78,7 @@ def _parse(chunk: bytes, separator: str, names: list[str], floats: list[str], la
 
     return csv.read_csv(
         pa.BufferReader(chunk),
-        csv.ReadOptions(column_names=names),
+        csv.ReadOptions(column_names=names, use_threads=False, block_size=len(chunk) + 1),
         csv.ParseOptions(delimiter=separator, ignore_empty_lines=False, newlines_in_values=b'"' in chunk),
         csv.ConvertOptions(
             column_types=dict.fromkeys(names, pa.string())
@@ -90,6 +88,8 @@ def _parse(chunk: bytes, separator: str, names: list[str], floats: list[str], la
             decimal_point=mark,
             check_utf8=False,
         ),
+        # Its own pool would keep the memory.
+        pa.system_memory_pool(),
     )
 
 

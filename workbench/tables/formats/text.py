@@ -4,7 +4,10 @@ import dataclasses
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from workbench.base.errors import InputError, row_ranges
+from workbench.base.threads import in_threads
 from workbench.tables.formats import bulk
 from workbench.tables.formats.aligned import Aligned
 from workbench.tables.formats.decoding import decode
@@ -21,7 +24,7 @@ from workbench.tables.values.numbers import Decimal
 
 BULK_BYTES = 1 << 20
 """From this size on, pyarrow earns the time that it takes to import."""
-CHUNK_BYTES = 1 << 22
+CHUNK_BYTES = 1 << 21
 
 _SNIFFED_LINES = 60
 _LONGEST_CELL = 1 << 20
@@ -83,22 +86,31 @@ class _File:
 
     def bodies(self, start: int, stop: int, first: int, layout: Layout, decimal: Decimal) -> Iterator[Body]:
         """The rows in chunks. One that pyarrow cannot read exactly as the plain way would is read the plain way."""
-        quick = stop - start >= BULK_BYTES
+        spans, columns = list(self._spans(start, stop)), self.area.columns if self.area else slice(None)
+
+        def in_bulk(span: slice) -> Body | None:
+            return bulk.read_chunk(self.data[span], self.separator, columns, layout.numeric, decimal.mark)
+
+        quick = in_threads(in_bulk, spans) if stop - start >= BULK_BYTES else [None] * len(spans)
+        for span, body in zip(spans, quick, strict=True):
+            if body is None:
+                chunk = self.data[span]
+                grid = self.grid(chunk.decode(), first)
+                check_shape(self.origin, columns=max(map(len, grid.rows), default=0))
+                yield Body.of(grid.numbers, grid.rows, layout.numeric, decimal.mark)
+                first += bulk.line_ends(chunk)
+            else:
+                np.add(body.rows, first, out=body.rows)
+                yield body
+                first += len(body.rows)
+
+    def _spans(self, start: int, stop: int) -> Iterator[slice]:
         while start < stop:
             # The last lines go by themselves, so that a remark below the table does not slow a whole chunk.
             size = CHUNK_BYTES if stop - start > CHUNK_BYTES else stop - start - 4096
             end = _whole_rows(self.data, start, _after_lines(self.data, start + size if size > 0 else stop, 1), stop)
-            chunk = self.data[start:end]
-            columns = self.area.columns if self.area else slice(None)
-            body = (
-                bulk.read_chunk(chunk, first, self.separator, columns, layout.numeric, decimal.mark) if quick else None
-            )
-            if body is None:
-                grid = self.grid(chunk.decode(), first)
-                check_shape(self.origin, columns=max(map(len, grid.rows), default=0))
-                body = Body.of(grid.numbers, grid.rows, layout.numeric, decimal.mark)
-            yield body
-            start, first = end, first + bulk.line_ends(chunk)
+            yield slice(start, end)
+            start = end
 
 
 def _after_lines(data: bytes, start: int, count: int) -> int:

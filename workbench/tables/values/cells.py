@@ -123,9 +123,11 @@ def _stacked(pieces: list[Cells]) -> Cells:
         numbers = np.concatenate([np.full(p.size, np.nan) if p.numbers is None else p.numbers for p in pieces])
     if any(piece.names for piece in pieces):
         seen: dict[str, int] = {}
-        codes = []
+        codes, end = np.full(sum(piece.size for piece in pieces), -1, np.intp), 0
         for piece in pieces:
             renumber = np.array([*(seen.setdefault(name, len(seen)) for name in piece.names), -1], dtype=np.intp)
-            codes.append(np.full(piece.size, -1, np.intp) if piece.texts is None else renumber[piece.texts.codes])
-        texts = Labels(np.concatenate(codes), tuple(seen))
+            end += piece.size
+            if piece.texts is not None:
+                codes[end - piece.size : end] = renumber[piece.texts.codes]
+        texts = Labels(codes, tuple(seen))
     return Cells(sum(piece.size for piece in pieces), numbers, texts)

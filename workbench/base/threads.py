@@ -1,0 +1,33 @@
+"""Work on long arrays in threads. NumPy and pyarrow let them run at once, and the results are the same as from one."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import copy_context
+from typing import TypeVar
+
+S = TypeVar("S")
+T = TypeVar("T")
+
+MANY_ROWS = 100_000
+_MOST_THREADS = 4
+
+
+@contextlib.contextmanager
+def meanwhile(work: Callable[[], T], rows: int) -> Iterator[Callable[[], T]]:
+    """Gives a function that returns the result of `work`, which must share nothing changeable with the block."""
+    if rows < MANY_ROWS:
+        yield work
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as thread:
+        yield thread.submit(copy_context().run, work).result
+
+
+def in_threads(work: Callable[[S], T], parts: Iterable[S]) -> list[T]:
+    """`work` on each part, in order."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        return list(threads.map(work, parts))
