@@ -10,7 +10,7 @@ import pytest
 from CoolProp import CoolProp
 
 import workbench as wb
-from workbench.fluids import PropertyOptions, Saturation, agreement, from_coolprop, loading, resolve, states
+from workbench.fluids import PropertyOptions, Saturation, agreement, from_coolprop, loading, resolve, states, surfaces
 from workbench.fluids.curves import Curves, Lookup
 
 # R-12's viscosity rests on another fluid's.
@@ -116,3 +116,23 @@ def test_the_record_is_ignored_with_other_libraries_or_code(monkeypatch, changed
 def test_a_disagreement_is_still_found_beside_rows_that_agree(T, found):
     result = wb.groups(names=["cp_l"], case="tube-outside", set={"fluid": "water", "T_sat": T})
     assert any(each.code == "property-disagreement" for each in result.findings) == found
+
+
+def test_a_users_reference_state_does_not_stay_in_the_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("WORKBENCH_CACHE", str(tmp_path))
+    fluid, p = resolve("neopentane"), np.array([2e5])
+
+    def enthalpies():
+        states.dome_curves.cache_clear()
+        surfaces._tile.cache_clear()
+        gas = surfaces.one_phase(fluid, ("i",), np.array([350.0]), p, np.array([False]))
+        return [states.ends(fluid, "i", p, PropertyOptions())[0][0], gas[0, 0]]
+
+    CoolProp.set_reference_state("Neopentane", "IIR")
+    try:
+        moved = enthalpies()
+    finally:
+        CoolProp.set_reference_state("Neopentane", "DEF")
+    usual = [CoolProp.PropsSI("H", "P", 2e5, *state, "Neopentane") for state in (("Q", 0), ("T", 350))]
+    assert enthalpies() == pytest.approx(usual, rel=1e-5)
+    assert moved != pytest.approx(usual, rel=0.1)

@@ -100,6 +100,8 @@ class Curves:
     high: float
     breaks: Callable[[], tuple[float, ...]] = tuple
     """Where the function is known to jump."""
+    setting: Callable[[], object] = list
+    """Whatever else the function depends on, which may change at any time."""
 
     _sections: dict[int, Table] = field(default_factory=dict, compare=False)
 
@@ -110,7 +112,7 @@ class Curves:
     def _section(self, place: int) -> Table:
         if place not in self._sections:
             low, high = self._bounds[place : place + 2].tolist()
-            key = (*self.key, low, high, TOLERANCE, _DEGREE)
+            key = (*self.key, self.setting(), low, high, TOLERANCE, _DEGREE)
             kept = remembered(key, self.libraries, lambda: _build(self.function, low, high, self.breaks()))
             self._sections[place] = Table(
                 np.array(kept["edges"]),

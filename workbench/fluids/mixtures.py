@@ -41,6 +41,14 @@ def source(name: str) -> Any:
     return sys.modules[__name__] if "&" in name else from_coolprop
 
 
+def reference_state(name: str) -> list[float]:
+    """Part of the key of a cached enthalpy or entropy, since a user who has imported CoolProp can move their zero."""
+    if "CoolProp" not in sys.modules or name.startswith("INCOMP"):
+        return []
+    parts = parts_of(name) if "&" in name else [name]
+    return [library(parts).PropsSI(key, "T|gas", 300, "Dmolar", 1e-3, each) for each in parts for key in "HS"]
+
+
 class _Blend:
     """A new one for each use, since threads cannot share CoolProp's states."""
 

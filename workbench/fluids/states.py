@@ -157,7 +157,8 @@ def dome_curves(fluid: Fluid) -> Curves:
     lowest = Saturation(fluid, np.array([fluid.T_min + 1e-6]), PropertyOptions()).of("coolprop", "p")[0]
     highest = mixtures.envelope(name)["p_max"] if name == fluid.mixture else fluid.p_crit
     low, high = np.log([np.fmax(lowest, 1), highest]).tolist()
-    return Curves(("dome", name), from_coolprop.PACKAGES, function, low, high)
+    zero = functools.partial(mixtures.reference_state, name)
+    return Curves(("dome", name), from_coolprop.PACKAGES, function, low, high, setting=zero)
 
 
 def ends(fluid: Fluid, name: str, p: Array, options: PropertyOptions) -> tuple[Array, Array]:

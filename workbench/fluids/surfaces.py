@@ -57,7 +57,8 @@ def _tile(fluid: str, names: Names, phase: str, size: float, column: int, row: i
         good = all((error < _ABSOLUTE.get(name, TOLERANCE * size)).all() for name, error, size in errors)
         return {"coefficients": fitted.ravel().tolist() if good else []}
 
-    kept = remembered(("tile", fluid, names, phase, size, column, row), from_coolprop.PACKAGES, build)["coefficients"]
+    key = ("tile", fluid, mixtures.reference_state(fluid), names, phase, size, column, row)
+    kept = remembered(key, from_coolprop.PACKAGES, build)["coefficients"]
     return np.reshape(kept, (len(names), _DEGREE + 1, -1)) if kept else None
 
 
