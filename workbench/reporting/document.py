@@ -1,11 +1,13 @@
 """A report as blocks of plain text and numbers. Each format draws the same blocks in its own way."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from workbench.base.results import Finding
 from workbench.base.severity import Severity
 from workbench.formulas import Equation
+
+_MOST_COLUMNS, _COLUMNS_A_PART = 63, 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +69,18 @@ class Grid(Block):
     """How many rows there are, if these are not all."""
     least: int | None = None
     """To how few rows the summary may cut it for lack of room. By default it is not cut."""
+
+    def in_parts(self) -> list["Grid"]:
+        """For paper: a table of more columns than Word allows is cut into some that each start with its first."""
+        if len(self.headers) <= _MOST_COLUMNS:
+            return [self]
+        parts = []
+        for start in range(1, len(self.headers), _COLUMNS_A_PART):
+            headers, align, *rows = (
+                [row[0], *row[start : start + _COLUMNS_A_PART]] for row in (self.headers, self.align, *self.rows)
+            )
+            parts.append(replace(self, headers=headers, rows=rows, align="".join(align)))
+        return parts
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from workbench.base.options import Pairs, pairs
 from workbench.base.results import Result
 from workbench.base.vocabulary import COMMANDS
 from workbench.reporting.destinations import Content, check_destination, write_all, writing
-from workbench.reporting.laws import laws_of
+from workbench.reporting.frames import tables
+from workbench.reporting.laws import fit_within, laws_of
 from workbench.reporting.style import restyled
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
@@ -30,6 +31,7 @@ _WRITERS = {
 }
 _PICTURES = (".svg", ".pdf", ".png")
 _STUDY = ".toml"
+_WORKBOOK_ROWS = 1_048_575
 _WITH_FORMULA = ("fit", "wilson", "predict", "discover")
 EACH_FIGURE = "{figure}"
 """In a picture's name, it asks for one file for each figure."""
@@ -112,6 +114,16 @@ def _contents(result: Result, path: Path, others: list[Path]) -> Mapping[Path, C
         raise NoResult("\n".join([message, *why])) from None
 
 
+def _check_workbooks(result: Result, paths: Iterable[Path]) -> None:
+    """Before any of the files is put together, which at that size takes long."""
+    for path in (each for each in paths if each.suffix.lower() == ".xlsx"):
+        if (rows := max(map(len, (tables(fit_within(result)) | tables(result)).values()))) > _WORKBOOK_ROWS:
+            raise InputError(
+                f"{path}: A workbook holds {_WORKBOOK_ROWS:,} rows, and there are {rows:,}. Write .csv instead. "
+                "Nothing was written."
+            )
+
+
 def save(
     result: Result,
     *paths: Paths,
@@ -152,6 +164,7 @@ def save(
     result = restyled(result, {"unit": unit, "label": label, "width": width, "grey": grey})
     destinations = [path for each in paths for path in as_paths(each)]
     check_destinations(destinations, result.command, result.call, result.inputs)
+    _check_workbooks(result, destinations)
     contents: dict[Path, Content] = {}
     with built_once():
         for path in destinations:

@@ -58,17 +58,19 @@ def _reaching(points: Points, sources: Sequence[Source], quantity: str) -> list[
 
 
 def _tangents(points: Points, sources: Sequence[Source], columns: Mapping[str, str]) -> dict[str, Tangent]:
-    reaching = {name: _reaching(points, sources, quantity) for name, quantity in columns.items()}
-    shifts: dict[str, dict[int, Array]] = {name: {} for name in columns if reaching[name]}
+    """A quantity that goes by two names is worked out once."""
+    reaching = {quantity: _reaching(points, sources, quantity) for quantity in columns.values()}
+    shifts: dict[str, dict[int, Array]] = {quantity: {} for quantity, places in reaching.items() if places}
     for place, source in enumerate(sources):
-        moved = {name: columns[name] for name in shifts if place in reaching[name]}
-        found = effects(points, [source], lambda at, moved=moved: {n: at.numbers(q) for n, q in moved.items()})  # type: ignore[misc]
-        for name, (shift,) in found.items():
-            shifts[name][place] = shift
-    return {
-        name: Tangent(columns[name], points.numbers(columns[name]), own, np.sqrt(sum(s**2 for s in own.values())))
-        for name, own in shifts.items()
+        moved = [quantity for quantity in shifts if place in reaching[quantity]]
+        found = effects(points, [source], lambda at, moved=moved: {each: at.numbers(each) for each in moved})  # type: ignore[misc]
+        for quantity, (shift,) in found.items():
+            shifts[quantity][place] = shift
+    tangents = {
+        quantity: Tangent(quantity, points.numbers(quantity), own, np.sqrt(sum(s**2 for s in own.values())))
+        for quantity, own in shifts.items()
     }
+    return {name: tangents[quantity] for name, quantity in columns.items() if quantity in tangents}
 
 
 def _effective_dof(tangent: Tangent, sources: Sequence[Source]) -> Array:

@@ -82,7 +82,8 @@ def _paragraphs(block: Block) -> Sequence[tuple[str, str, str]]:
 
 def _add(paper: Manuscript, block: Block, symbols: Collection[str]) -> None:
     if isinstance(block, Grid):
-        _grid(paper, block, symbols)
+        for part in block.in_parts():
+            _grid(paper, part, symbols)
         return
     paragraphs = _paragraphs(block)
     if block.title and (paragraphs or isinstance(block, Formula)):

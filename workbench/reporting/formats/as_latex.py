@@ -21,7 +21,7 @@ _LONG_EQUATION = 260
 
 def _cell(text: str, align: str) -> str:
     signed = align == "r" and any(each.isdigit() for each in text)
-    return escaped(f" {text}".replace(" -", " −").replace("(-", "(−").strip() if signed else text)
+    return paragraph(f" {text}".replace(" -", " −").replace("(-", "(−").strip() if signed else text)
 
 
 def _table(grid: Grid) -> list[str]:
@@ -65,7 +65,7 @@ def _body(block: Block) -> list[str]:
             for line in (rf"\item[{each.code}] {escaped(each.message)}", *_body(Lines(each.details)))
         ]
         return _listed("description", items)
-    return _table(block) if isinstance(block, Grid) else []
+    return [line for part in block.in_parts() for line in _table(part)] if isinstance(block, Grid) else []
 
 
 def to_latex(result: Result) -> str:

@@ -33,6 +33,10 @@ def escaped(text: str) -> str:
     return re.sub(r"^(\d+(?=[.)]( |$))|(?=[#>]|[-+]( |$)|--))", r"\1\\", text) if text != "-" else text
 
 
+def _typeset(text: str) -> str:
+    return converted(escaped(text), lambda piece, _: piece, lambda kind, inner, _: f"<{kind}>{inner}</{kind}>")
+
+
 def _fenced(text: str) -> str:
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
     return "\n".join([fence + "text", *map(printable, text.splitlines()), fence])
@@ -46,9 +50,7 @@ def _body(block: Block) -> list[str]:
     if isinstance(block, Verdict):
         return [f"**{escaped(block.text)}**"]
     if isinstance(block, Text):
-        return [
-            converted(escaped(block.text), lambda piece, _: piece, lambda kind, inner, _: f"<{kind}>{inner}</{kind}>")
-        ]
+        return [_typeset(block.text)]
     if isinstance(block, Code):
         return [_fenced(block.text)]
     if isinstance(block, Formula):
@@ -62,7 +64,7 @@ def _body(block: Block) -> list[str]:
         words = escaped(block.caption)
         return [f"![{re.sub(r'[][]', '', words)}]({quote(block.path)})", "", words]
     if isinstance(block, Grid):
-        head, *rows = ("| " + " | ".join(map(escaped, row)) + " |" for row in (block.headers, *block.rows))
+        head, *rows = ("| " + " | ".join(map(_typeset, row)) + " |" for row in (block.headers, *block.rows))
         rule = "|" + "|".join("---" if each == "l" else "--:" for each in block.align) + "|"
         return [head, rule, *rows, *_more(len(rows), block.total or 0)]
     assert isinstance(block, Findings)

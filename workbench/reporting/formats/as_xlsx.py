@@ -31,7 +31,7 @@ from workbench.reporting.pages.common import header
 from workbench.reporting.shown import exported_live, shown
 from workbench.reporting.typeset import plain, printable
 
-_MOST_ROWS = 1_048_575
+_MOST_COLUMNS, _LONGEST_FORMULA = 16_384, 8192
 _ROW = "\0"
 """Stands for the row's number in a formula that is written once for a column."""
 
@@ -92,6 +92,10 @@ class _Book:
             if isinstance(cell, str):
                 page.write_string(row, place, printable(cell)[:32767], style)
             elif isinstance(cell, tuple):
+                if len(cell[0]) > _LONGEST_FORMULA:
+                    raise InputError(
+                        f"The formula is longer than a cell's {_LONGEST_FORMULA:,} characters. Write .csv or .py."
+                    )
                 known = isinstance(cell[1], str) or math.isfinite(cell[1])
                 page.write_formula(
                     row, place, "=" + cell[0].replace(_ROW, str(row + 1)), style, cell[1] if known else "#NUM!"
@@ -101,8 +105,8 @@ class _Book:
 
     def table(self, name: str, sheet: Sheet, live: Mapping[str, str] | None = None) -> None:
         """`live` holds the formulas of some columns."""
-        if len(sheet) > _MOST_ROWS:
-            raise InputError(f"A workbook holds {_MOST_ROWS:,} rows, and there are {len(sheet):,}. Write .csv instead.")
+        if len(sheet.columns) >= _MOST_COLUMNS:
+            raise InputError(f"A sheet holds {_MOST_COLUMNS:,} columns, and this needs more. Write .csv instead.")
         titles, live = ["row"] * sheet.numbered + headers(sheet), live or {}
         widths = [6] * sheet.numbered + [
             min(60, 2 + max(10, len(title), *map(len, values.names if isinstance(values, Labels) else ())))
@@ -137,7 +141,7 @@ def _summary(book: _Book, result: Result, remarks: Sequence[str]) -> None:
         elif isinstance(block, Findings):
             lines = [[each.code, each.message] for each in block.findings]
         elif isinstance(block, Grid) and not (block.title or block.total):
-            lines = [block.headers, *block.rows]
+            lines = [block.headers, *([*map(plain, row)] for row in block.rows)]
         for cells, style in [([block.title], book.bold)] * bool(block.title and lines) + [
             (each, None) for each in lines
         ]:

@@ -265,6 +265,8 @@ def wilson(
     values = {name: each.value for name, each in constants.items()}
     trials = scan(solved, settings.level) if known else []
     across = _across(identified, random, common, estimates, settings)
+    # Before the runs' own limits, so that the memory of the two does not add up.
+    others = alternatives(rig, identified, choices["vary"], constraints, uncertainty)
 
     runs = runs_of(identified)
     effects: tuple[Effect, ...] = ()
@@ -303,7 +305,7 @@ def wilson(
         calibration=calibration,
         source=solved.points,
         budget=estimates.budget,
-        methods=tuple(alternatives(rig, identified, choices["vary"], constraints, uncertainty)),
+        methods=tuple(others),
         exponents=tuple(trials),
         plot=_plot(solved, band_x, estimates) if drawable else None,
         plan=next_steps(further_runs, identified, sources, estimates, findings),

@@ -76,7 +76,9 @@ class Errors:
 
         def moved(shifts: Mapping[str, float]) -> dict[str, Array]:
             own = {error_of(name): shift for name, shift in shifts.items()}
-            return {name: np.full(len(points), shift) for name, shift in own.items() if shift and name in points}
+            return {
+                name: np.broadcast_to(shift, len(points)) for name, shift in own.items() if shift and name in points
+            }
 
         def alone(shifts: Mapping[str, float], label: str, dof: float = np.inf) -> list[Source]:
             also = moved(shifts)

@@ -261,7 +261,10 @@ def solve_model(model: Model, spreads: Mapping[str, Array], seed: int = 0) -> So
                 shifted = replace(problem, shifts=weighting.shifts_from(points, spreads, model.sides))
                 weighted, _ = weighting.by_uncertainty(shifted, start, seed)
             if weighted.weights is not None:
-                problem = replace(problem, weights=weighted.weights, spread=weighted.spread, shifts=weighted.shifts)
+                # The shifts of the inputs, which are many times the size of the table, are spent on the weights.
+                shifts = tuple(replace(shift, data={}) for shift in weighted.shifts)
+                weighted = replace(weighted, shifts=shifts)
+                problem = replace(problem, weights=weighted.weights, spread=weighted.spread, shifts=shifts)
         elif model.plan.method == "rose" and "Q" in points:
             # Rose minimises the residuals of the temperature difference.
             spread = points.numbers("Q").mean() / points.numbers("Q")
