@@ -12,27 +12,30 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.base.arrays import Array, Index
+from workbench.search.screening import Trial
+from workbench.search.shapes import Structure
 
 _PRICE = 6.0
 """In twice the log likelihood, with one candidate. Chance pays it about once in 70 times."""
 _EXACT = 1e-14
+_WAVES = 24
 _ROWS_A_LAG, _MOST_LAGS = 50, 8
 
 
 class Scatter(NamedTuple):
     """Mean squares of a form's residuals: of the sources' means, and of the rows about them."""
 
-    size: int
+    size: float
     between: float
     within: float
 
     @classmethod
-    def of(cls, size: int, residuals: Array, clusters: Index) -> "Scatter":
+    def of(cls, size: float, residuals: Array, clusters: Index) -> "Scatter":
         means = np.bincount(clusters, residuals) / np.bincount(clusters)
         return cls(size, float(np.mean(means**2)) + _EXACT, float(np.mean((residuals - means[clusters]) ** 2)) + _EXACT)
 
     @classmethod
-    def of_log(cls, size: int, residuals: Array) -> "Scatter":
+    def of_log(cls, size: float, residuals: Array) -> "Scatter":
         """Of what the rows before do not foretell: the likelihood of an autoregression (Cochrane and Orcutt 1949).
 
         Each row is then its own cluster. A longer log takes more lags, since a drift under noise has a long memory.
@@ -56,9 +59,13 @@ def evidence(simpler: Scatter, richer: Scatter, rows: int, clusters: int) -> flo
     return max(outer, 0) * between + max(inner, 0) * within
 
 
+def price_of_constant(candidates: int) -> float:
+    return _PRICE + 2 * math.log(max(candidates, 1))
+
+
 def beyond_chance(forms: Sequence[Scatter], clusters: Index, candidates: int) -> list[bool]:
     """For each form, whether it pays for its constants against every simpler form that does."""
-    price, count = _PRICE + 2 * math.log(max(candidates, 1)), int(clusters.max()) + 1
+    price, count = price_of_constant(candidates), int(clusters.max()) + 1
     passed = [False] * len(forms)
     for place in sorted(range(len(forms)), key=lambda at: forms[at].size):
         form = forms[place]
@@ -68,3 +75,33 @@ def beyond_chance(forms: Sequence[Scatter], clusters: Index, candidates: int) ->
             evidence(other, form, len(clusters), count) > price * (form.size - other.size) for other in simpler
         )
     return passed
+
+
+def outdone(forms: Sequence[Scatter], passed: Sequence[bool], clusters: Index, candidates: int) -> list[bool]:
+    """For each form, whether another pays for its further constants with a price to spare.
+
+    Only where the rows are independent. The standard error of a score is then mostly noise that all forms share, and
+    the likelihood tells them apart far better. Between sources, it is a real doubt about the next rig.
+    """
+    rows, price = len(clusters), price_of_constant(candidates)
+    rivals = [form for form, is_in in zip(forms, passed, strict=True) if is_in and clusters.max() + 1 == rows]
+    return [
+        any(evidence(form, other, rows, rows) > price * max(other.size - form.size, 0) + _PRICE for other in rivals)
+        for form in forms
+    ]
+
+
+def misfits(trial: Trial[Structure]) -> bool:
+    """Whether some smooth waves in the form's groups explain more of its residuals than they would of noise."""
+    sample, groups, rng = trial.model.sample, sorted(trial.shape.groups), np.random.default_rng(0)
+    (r, jacobian, _), count = trial.linearised(), min(_WAVES, len(sample) // 5)
+    if not groups or trial.cost < _EXACT * len(r):
+        return False
+    frequencies = rng.normal(0, 1.3 / math.sqrt(len(groups)), (count, len(groups))) / sample.spread[groups]
+    waves = np.cos(frequencies @ sample.logs[groups] + rng.uniform(0, 2 * np.pi, (count, 1)))
+    design = np.vstack([jacobian / np.linalg.norm(jacobian, axis=1, keepdims=True).clip(1e-300), waves]).T
+    fitted, _, rank, _ = np.linalg.lstsq(design, r, rcond=1e-6)
+    before, after = (Scatter.of(0, each, sample.clusters) for each in (r, r - design @ fitted))
+    added = max(int(rank) - len(jacobian), 1)
+    gain = evidence(before, after._replace(size=added), len(r), int(sample.clusters.max()) + 1)
+    return gain > added + 2 * math.sqrt(2 * added)

@@ -22,7 +22,8 @@ from workbench.search.pool import Pool
 from workbench.search.screening import descend
 from workbench.search.selection import Score
 from workbench.search.shapes import Rules, Sample, Shape
-from workbench.search.writing import Language, Written, spellings
+from workbench.search.spellings import spellings
+from workbench.search.writing import Language, Written
 
 
 @dataclass(frozen=True, eq=False)

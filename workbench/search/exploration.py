@@ -1,33 +1,36 @@
-"""One search: from the seeds of each family, terms are dropped, merged and added while that pays."""
+"""One search: power laws, then the families, then composed forms; and the held-out error of the best of each."""
 
 import time
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from workbench.base.arrays import Array
-from workbench.base.parallel import pause
-from workbench.search import selection
-from workbench.search.chance import Scatter, beyond_chance
-from workbench.search.screening import Trial, descend, start_of
-from workbench.search.seeds import Seed, Seeds, gains, possible_drifts
+from workbench.search import physics, selection
+from workbench.search.chance import Scatter, beyond_chance, outdone, price_of_constant
+from workbench.search.composed.seeds import first_trees
+from workbench.search.composed.walk import Walk
+from workbench.search.families import FamilyWalk
+from workbench.search.screening import Trial
+from workbench.search.seeds import Seeds
 from workbench.search.selection import Score
-from workbench.search.shapes import COMMON, FIRST, SECOND, TWO_PRODUCTS, Rules, Sample, Shape, Term
+from workbench.search.shapes import Rules, Sample, Shape, Structure
 
-_MOST_DRIFTS = 2
-_FOLLOWED = 2
-"""Seeds of a family that are walked from."""
 _VALIDATED = 4
 """Shapes of one kind and size that are cross-validated."""
-_ROUNDS = 3
+_COMPOSED = 80
+"""The best composed forms that are looked through, for two unlike ones of each size."""
 _ROWS_A_CONSTANT = 3
+
+Scored = tuple[Trial[Structure], Score]
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    shape: Shape
+    shape: Structure
     theta: Array
     score: Score
 
@@ -44,153 +47,62 @@ class Outcome:
         return self.forms[selection.recommended([form.score for form in self.forms])]
 
 
-class _Walk:
-    def __init__(self, sample: Sample, rules: Rules) -> None:
-        self.sample, self.rules = sample, rules
-        self.trials: dict[Shape, Trial] = {}
-        self.shrunk: set[Shape] = set()
-        self.plain: dict[int, float] = {}
-        """The least sum of squares of a power law, by its count of constants."""
-
-    def fit(self, shape: Shape, start: Array, again: bool = False) -> Trial | None:
-        known = self.trials.get(shape)
-        if (known and known.settled and not again) or not self.rules.allow(shape):
-            return known
-        pause()
-        trial = descend(shape, self.sample, self.rules, start)
-        if trial and (not known or trial.cost < known.cost):
-            self.trials[shape] = trial
-        return self.trials.get(shape)
-
-    def merit(self, trial: Trial) -> float:
-        """Schwarz's criterion. It only steers the walk: cross-validation does the ranking."""
-        count = len(self.sample)
-        return float(count * np.log(trial.cost) + self.rules.size(trial.shape) * np.log(count))
-
-    def _smaller(self, trial: Trial) -> Trial | None:
-        """Without the exponent, or the difference between two exponents, that matters least by Wald's test."""
-        shape, (_, jacobian, _) = trial.shape, trial.linearised()
-        gram = jacobian @ jacobian.T
-        covariance = np.zeros((len(trial.theta), len(trial.theta)))
-        covariance[np.ix_(trial.free, trial.free)] = np.linalg.inv(gram + np.diag(1e-10 * gram.diagonal() + 1e-100))
-        unit, moves = np.eye(len(trial.theta)), []
-        for place, term in enumerate(shape.terms):
-            others = [other for other in shape.terms if other != term]
-            if term.group >= 0 and (term.along < 0 or len(shape.drifts) > 1):
-                moves.append((unit[place], others, term))
-            if term.product == FIRST and term.is_exponent and (twin := Term(SECOND, term.group)) in others:
-                merged = [Term(COMMON, term.group), *(other for other in others if other != twin)]
-                moves.append((unit[place] - unit[shape.terms.index(twin)], merged, term))
-        variances = [max(float(contrast @ covariance @ contrast), 1e-300) for contrast, _, _ in moves]
-        losses = [
-            (contrast @ trial.theta) ** 2 / variance
-            for (contrast, _, _), variance in zip(moves, variances, strict=True)
-        ]
-        for place in np.argsort(losses, kind="stable"):
-            contrast, terms, term = moves[place]
-            if not self.rules.allow(smaller := shape.with_terms(terms)):
-                continue
-            # The other constants make up for the loss, unless that linear guess leads out of the model's domain.
-            adjusted = trial.theta - covariance @ contrast * (contrast @ trial.theta) / variances[place]
-            near = losses[place] < 0.5 * trial.cost and np.abs(adjusted - trial.theta).max() < 2
-            for theta in (adjusted, trial.theta) if near else (trial.theta,):
-                values = dict(zip(shape.terms, theta.tolist(), strict=False))
-                values.setdefault(Term(COMMON, term.group), values[term])
-                if found := self.fit(smaller, start_of(smaller, values, theta[len(shape.terms) :])):
-                    return found
+def _scored(trial: Trial[Structure], rules: Rules) -> Scored | None:
+    shape, sample = trial.shape, trial.model.sample
+    if (held_out := trial.held_out(rules)) is None:
         return None
-
-    def _larger(self, trial: Trial) -> Trial | None:
-        """With the term that the score test favours."""
-        shape, values, every = trial.shape, trial.values, range(len(self.sample.logs))
-        products = (
-            (COMMON, FIRST, SECOND) if shape.kind in TWO_PRODUCTS else (FIRST if shape.kind == "offset" else COMMON,)
-        )
-        offered = [Term(product, group) for group in every for product in products]
-        if 0 < len(shape.drifts) < _MOST_DRIFTS:
-            offered += possible_drifts(self.sample, self.rules, shape.groups_in(COMMON))
-        offered = [term for term in offered if term not in values]
-        if not offered:
-            return None
-        r, jacobian, shares = trial.linearised()
-        gain = gains(jacobian, r, self.sample.columns(offered) * shares[[term.product for term in offered]])
-        for place in np.argsort(-gain, kind="stable")[:4]:
-            term, start = offered[place], dict(values)
-            if gain[place] < 2 * trial.cost / len(r):
-                break
-            if term.product != COMMON and Term(COMMON, term.group) in start:
-                shared = start.pop(Term(COMMON, term.group))
-                start |= {Term(FIRST, term.group): shared, Term(SECOND, term.group): shared}
-            larger = shape.with_terms([*start, term])
-            if found := self.fit(larger, start_of(larger, start, trial.extras)):
-                return found
-        return None
-
-    def _shrink(self, trial: Trial) -> list[Trial]:
-        """Down to where a plain power law of the same size does as well."""
-        path = [trial]
-        while trial.shape not in self.shrunk:
-            self.shrunk.add(trial.shape)
-            if not (smaller := self._smaller(trial)):
-                break
-            path.append(trial := smaller)
-            size = self.rules.size(trial.shape)
-            if trial.cost > self.plain.get(size, np.inf) and self.merit(trial) > self.merit(path[-2]):
-                break
-        return path
-
-    def follow(self, seeds: Iterable[Seed]) -> None:
-        fitted = {trial.shape: trial for shape, start in seeds if (trial := self.fit(shape, start, again=True))}
-        ranked = sorted(fitted.values(), key=self.merit)
-        for trial in ranked[:_FOLLOWED]:
-            if trial.cost > 1.5 * ranked[0].cost:
-                break
-            for _ in range(_ROUNDS):
-                trial = grown = min(self._shrink(trial), key=self.merit)
-                while self.rules.size(grown.shape) <= self.rules.most_constants and (larger := self._larger(grown)):
-                    paid, grown = self.merit(larger) < self.merit(grown), larger
-                    if not paid:
-                        break
-                if grown is trial:
-                    break
-                trial = grown
-
-    def best_forms(self) -> list[Found]:
-        alike: dict[tuple[str, str, int], list[Trial]] = defaultdict(list)
-        for shape, trial in self.trials.items():
-            if (size := self.rules.size(shape)) <= self.rules.most_constants:
-                alike[shape.family, shape.kind, size].append(trial)
-        best: dict[tuple[str, int], tuple[Trial, Score]] = {}
-        clusters = self.sample.clusters
-        for (family, _, size), trials in alike.items():
-            for trial in sorted(trials, key=lambda trial: round(np.log(trial.cost), 6))[:_VALIDATED]:
-                if (held_out := trial.held_out(self.rules)) is None:
-                    continue
-                score = Score(size, np.nan, np.nan, len(trial.shape.groups), family in ("constant", "power"))
-                score = selection.rescored(score, selection.sizes_of(held_out), clusters)
-                if (family, size) not in best or score.error < best[family, size][1].error - selection.ROUNDING:
-                    best[family, size] = trial, score
-        residuals = [(score.size, trial.linearised()[0]) for trial, score in best.values()]
-        if self.sample.is_log:
-            order = slice(None) if self.sample.places is None else np.argsort(self.sample.places)
-            scatters, clusters = (
-                [Scatter.of_log(size, each[order]) for size, each in residuals],
-                np.arange(len(clusters)),
-            )
-        else:
-            scatters = [Scatter.of(*each, clusters) for each in residuals]
-        verdicts = beyond_chance(scatters, clusters, len(self.sample.logs))
-        return [
-            Found(trial.shape, trial.theta, score._replace(beyond_chance=verdict))
-            for (trial, score), verdict in zip(best.values(), verdicts, strict=True)
-        ]
+    is_plain = shape.family in ("constant", "power")
+    score = Score(rules.size(shape), np.nan, np.nan, len(shape.groups), is_plain, intricacy=shape.intricacy)
+    return trial, selection.rescored(score, sample.deviations(held_out), sample.clusters)
 
 
-def explore(sample: Sample, rules: Rules, deadline: float = np.inf) -> Outcome:
-    """Power laws are always searched; the other families until `time.time()` passes the deadline."""
-    most = min(rules.most_constants, max(len(sample) // _ROWS_A_CONSTANT, len(rules.required) + 1, 3))
-    rules = replace(rules, most_constants=most)
-    walk, seeds, complete = _Walk(sample, rules), Seeds(sample, rules), True
+def _best_of_families(trials: Iterable[Trial[Shape]], rules: Rules) -> list[Scored]:
+    alike: dict[tuple[str, str, int], list[Trial[Shape]]] = defaultdict(list)
+    for trial in trials:
+        if (size := rules.size(trial.shape)) <= rules.most_constants and not (rules.pinned and size):
+            alike[trial.shape.family, trial.shape.kind, size].append(trial)
+    best: dict[tuple[str, int], Scored] = {}
+    for (family, _, size), own in alike.items():
+        ranked = sorted(own, key=lambda trial: round(np.log(trial.cost), 6))
+        for trial in islice((trial for trial in ranked if physics.holds(trial, rules)), _VALIDATED):
+            found, known = _scored(trial, rules), best.get((family, size))
+            if found and (not known or found[1].error < known[1].error - selection.ROUNDING):
+                best[family, size] = found
+    return list(best.values())
+
+
+def _best_composed(walk: Walk) -> list[Scored]:
+    """They are ranked by their merit, which counts how hard a form is to read."""
+    best, counts, outlines = list[Scored](), Counter[int](), set[object]()
+    for place, trial in enumerate(walk.ranked()):
+        shape = trial.shape
+        is_wanted = counts[shape.size] < (2 if place < _COMPOSED else 1) and (shape.size, shape.outline) not in outlines
+        is_new = not shape.is_plain or walk.sample.is_linear
+        if is_wanted and is_new and (place < _COMPOSED or shape.size < max(counts)) and (found := _scored(trial, walk.rules)):
+            best.append(found)
+            counts[shape.size] += 1
+            outlines.add((shape.size, shape.outline))
+    return best
+
+
+def _guarded(forms: Sequence[Scored], sample: Sample) -> list[Found]:
+    residuals, clusters = [(score.length, trial.linearised()[0]) for trial, score in forms], sample.clusters
+    if sample.is_log:
+        order = slice(None) if sample.places is None else np.argsort(sample.places)
+        scatters, clusters = [Scatter.of_log(size, each[order]) for size, each in residuals], np.arange(len(sample))
+    else:
+        scatters = [Scatter.of(*each, clusters) for each in residuals]
+    passed = beyond_chance(scatters, clusters, len(sample.logs))
+    behind = outdone(scatters, passed, sample.clusters, len(sample.logs))
+    return [
+        Found(trial.shape, trial.theta, score._replace(beyond_chance=is_in, outdone=is_out))
+        for (trial, score), is_in, is_out in zip(forms, passed, behind, strict=True)
+    ]
+
+
+def _walk_families(seeds: Seeds, deadline: float) -> tuple[list[Trial[Shape]], bool]:
+    sample, rules, complete = seeds.sample, seeds.rules, True
+    walk = FamilyWalk(sample, rules)
     families = (
         ("offset", seeds.offsets),
         ("drift", seeds.drifts),
@@ -200,20 +112,30 @@ def explore(sample: Sample, rules: Rules, deadline: float = np.inf) -> Outcome:
         ("regimes", seeds.steps),
         ("regimes", seeds.switches),
     )
+    if rules.has_base and not sample.is_linear:
+        walk.fit(Shape.of("power", []), np.empty(0))
+    for shape, start in seeds.powers():
+        if trial := walk.fit(shape, start):
+            size = rules.size(shape)
+            walk.plain[size] = min(trial.cost, walk.plain.get(size, np.inf))
+    for family, seeds_of in families if rules.most_constants > 2 and len(sample.logs) and not sample.is_linear else ():
+        if family in rules.families and (complete := time.time() < deadline) and seeds.active:
+            walk.follow(seeds_of())
+    return list(walk.trials.values()), complete
+
+
+def explore(sample: Sample, rules: Rules, deadline: float = np.inf) -> Outcome:
+    """Power laws are always searched; the other forms until `time.time()` passes the deadline."""
+    most = min(rules.most_constants, max(len(sample) // _ROWS_A_CONSTANT, len(rules.required) + 1, 3))
+    rules = replace(rules, most_constants=most)
+    seeds = Seeds(sample, rules)
     with np.errstate(all="ignore"):
-        if rules.has_base:
-            walk.fit(Shape.of("power", []), np.empty(0))
-        for shape, start in seeds.powers():
-            if trial := walk.fit(shape, start):
-                size = rules.size(shape)
-                walk.plain[size] = min(trial.cost, walk.plain.get(size, np.inf))
-        for family, seeds_of in families:
-            if (
-                family in rules.families
-                and most > 2
-                and len(sample.logs)
-                and (complete := time.time() < deadline)
-                and seeds.active
-            ):
-                walk.follow(seeds_of())
-        return Outcome(walk.best_forms(), len(walk.trials), complete)
+        trials, complete = _walk_families(seeds, deadline)
+        forms, tried = _best_of_families(trials, rules), len(trials)
+        if "composed" in rules.families and len(sample.logs) and (complete := time.time() < deadline):
+            walk = Walk(sample, rules, seeds.active, price_of_constant(len(sample.logs)))
+            for tree in first_trees(seeds, trials):
+                walk.fit(tree)
+            complete = walk.follow([trial for trial, _ in forms], deadline)
+            forms, tried = forms + _best_composed(walk), tried + len(walk.trials)
+        return Outcome(_guarded(forms, sample), tried, complete)

@@ -1,11 +1,16 @@
 """Quick least-squares fits of a shape, in logarithms. They steer the search, and no constant of theirs is reported."""
 
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from workbench.base.arrays import Array, Mask
-from workbench.search.shapes import Rules, Sample, Shape, Term
+from workbench.search.composed.model import ComposedModel
+from workbench.search.composed.trees import Composed
+from workbench.search.shapes import Rules, Sample, Shape, Structure, Term
+
+S = TypeVar("S", bound=Structure, covariant=True)
 
 _BLEND_EXPONENT = (0.3, 30.0)
 _STEEPNESS = (1.0, 100.0)
@@ -14,6 +19,9 @@ _SINGULAR = 1e-10
 _EXACT = 1e-18
 _LARGEST_LOG = 150.0
 _LARGE_FOLD = 0.22
+_MOST_LEVERAGE = 0.7
+_VAGUEST = 2.0
+"""The standard error of a multiplier's logarithm, above which its term could be anything."""
 LEAST_SHARE = 0.05
 """Of the rows, that a regime must hold; and never fewer than `LEAST_ROWS`."""
 LEAST_ROWS = 6
@@ -88,25 +96,41 @@ class Model:
         low, high = np.array(ends, dtype=float).reshape(-1, 2).T
         return low, high
 
+    def is_sound(self, theta: Array, free: Mask, shares: Array) -> bool:
+        shape, sample = self.shape, self.sample
+        middles = np.array([sample.middle(term) for term in shape.terms])
+        if not free[self.count :].all():
+            return False
+        if not sample.is_linear and np.abs(theta[: self.count] * middles).sum() > _LARGEST_LOG:
+            return False
+        if shape.kind in ("power", "offset", "correction"):
+            return True
+        if shape.kind == "switch":
+            beyond = np.exp(theta[-1]) * (sample.logs[shape.pivot] - theta[-2])
+            if (np.abs(beyond) < 2).sum() < LEAST_ROWS:
+                return False
+        return bool(shares[1:].sum(axis=1).min() >= max(LEAST_ROWS, LEAST_SHARE * len(sample)))
+
+
+def model_of(shape: Structure, sample: Sample) -> Model | ComposedModel:
+    return ComposedModel(shape, sample) if isinstance(shape, Composed) else Model(shape, sample)
+
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Trial(Generic[S]):
     """A shape with its constants."""
 
-    model: Model
+    shape: S
+    model: Model | ComposedModel
     theta: Array
     cost: float
-    """The sum of squared log residuals."""
+    """The sum of squared weighted residuals."""
     free: Mask
     """The constants that are neither fixed nor pressing against a limit."""
     settled: bool
 
     @property
-    def shape(self) -> Shape:
-        return self.model.shape
-
-    @property
-    def values(self) -> dict[Term, float]:
+    def values(self: "Trial[Shape]") -> dict[Term, float]:
         return dict(zip(self.shape.terms, self.theta.tolist(), strict=False))
 
     @property
@@ -114,37 +138,41 @@ class Trial:
         return self.theta[self.model.count :]
 
     def linearised(self) -> tuple[Array, Array, Array]:
-        """The residuals, the derivatives by the free constants, and those by the three products."""
-        value, shares, slopes = self.model.at(self.theta)
-        return value - self.model.sample.y, self.model.jacobian(shares, slopes)[self.free], shares
+        """The weighted residuals, their derivatives by the free constants, and the form's by its products."""
+        (value, shares, slopes), sample = self.model.at(self.theta), self.model.sample
+        jacobian = self.model.jacobian(shares, slopes)[self.free]
+        return (value - sample.y) * sample.weights, jacobian * sample.weights, shares
 
-    def _is_sound(self, shares: Array) -> bool:
-        shape, sample = self.shape, self.model.sample
-        middles = np.array([sample.middle(term) for term in shape.terms])
-        if not self.settled or not self.free[self.model.count :].all():
+    def at(self, other: Sample) -> Array:
+        return model_of(self.shape, other).at(self.theta)[0]
+
+    def is_determined(self: "Trial[Composed]") -> bool:
+        """Whether every constant of a composed form is fixed by the rows, and none by a single row."""
+        r, jacobian, shares = self.linearised()
+        if not self.settled or not self.model.is_sound(self.theta, self.free, shares):
             return False
-        if np.abs(self.theta[: self.model.count] * middles).sum() > _LARGEST_LOG:
-            return False
-        if shape.kind in ("power", "offset", "correction"):
+        if not self.free.any():
             return True
-        if shape.kind == "switch":
-            beyond = np.exp(self.extras[1]) * (sample.logs[shape.pivot] - self.extras[0])
-            if (np.abs(beyond) < 2).sum() < LEAST_ROWS:
-                return False
-        return bool(shares[1:].sum(axis=1).min() >= max(LEAST_ROWS, LEAST_SHARE * len(sample)))
+        norms = np.maximum(np.sqrt(np.einsum("in,in->i", jacobian, jacobian)), 1e-300)
+        basis, sizes, axes = np.linalg.svd((jacobian / norms[:, None]).T, full_matrices=False)
+        if sizes.min() ** 2 < _SINGULAR or (basis**2).sum(axis=1).max() > _MOST_LEVERAGE:
+            return False
+        stderrs = np.sqrt(self.cost / len(r) * ((axes / sizes[:, None]) ** 2).sum(axis=0)) / norms
+        is_multiplier = np.array([factor.kind == "multiplier" for factor in self.shape.factors])
+        return bool((stderrs < np.where(is_multiplier, _VAGUEST, np.abs(self.theta))[self.free]).all())
 
     def held_out(self, rules: Rules) -> Array | None:
-        """Each row's log residual under the constants found without its fold; none for a degenerate fit.
+        """Each row's residual under the constants found without its fold; none for a degenerate fit.
 
         The refit is one Gauss-Newton step, which is exact where the logarithm is linear in the constants. Where a fold
         is so large that one step would fall short, or the step leaves the limits, it is a whole fit.
         """
         sample = self.model.sample
         r, jacobian, shares = self.linearised()
-        if not self._is_sound(shares):
+        if not self.settled or not self.model.is_sound(self.theta, self.free, shares):
             return None
         if not self.free.any():
-            return r
+            return r / sample.weights
         norms = np.maximum(np.sqrt(np.einsum("in,in->i", jacobian, jacobian)), 1e-300)
         both = np.vstack([jacobian / norms[:, None], r]).T.copy()
         parts = np.array([(own := both[rows]).T @ own for rows in sample.members])
@@ -165,26 +193,26 @@ class Trial:
         return found if np.isfinite(found).all() else None
 
 
-def descend(shape: Shape, sample: Sample, rules: Rules, start: Array, steps: int = 40) -> Trial | None:
+def descend(shape: S, sample: Sample, rules: Rules, start: Array, steps: int = 40) -> Trial[S] | None:
     """Levenberg-Marquardt within the limits. None if the model has no value at the start."""
-    model = Model(shape, sample)
+    model, weights = model_of(shape, sample), sample.weights
     low, high = model.limits(rules)
     theta, damping, settled = np.clip(start, low, high), 1e-9, False
     value, shares, slopes = model.at(theta)
-    r = value - sample.y
+    r, unit = (value - sample.y) * weights, np.eye(len(theta))
     cost, free = float(r @ r), low < high
     if not np.isfinite(cost):
         return None
     # A hundredth of what one row adds to the sum of squares.
     enough = 0.01 / len(sample)
     for _ in range(steps):
-        jacobian = model.jacobian(shares, slopes)
+        jacobian = model.jacobian(shares, slopes) * weights
         gram, gradient = jacobian @ jacobian.T, jacobian @ r
         if not np.isfinite(gram).all():
             return None
         free = ~(((theta <= low) & (gradient >= 0)) | ((theta >= high) & (gradient <= 0)))
         scale = np.where(free & (gram.diagonal() > 1e-200), gram.diagonal(), np.inf) ** -0.5
-        gram, gradient, unit = gram * scale * scale[:, None], gradient * scale, np.eye(len(theta))
+        gram, gradient = gram * scale * scale[:, None], gradient * scale
         newton = np.linalg.solve(gram + 1e-12 * unit, gradient)
         if settled := bool(newton @ gradient <= enough * cost + _EXACT * len(sample)):
             break
@@ -192,16 +220,16 @@ def descend(shape: Shape, sample: Sample, rules: Rules, start: Array, steps: int
             step = newton if damping <= 1e-9 else np.linalg.solve(gram + damping * unit, gradient)
             moved = np.minimum(np.maximum(theta - step * scale, low), high)
             after = model.at(moved)
-            off = after[0] - sample.y
+            off = (after[0] - sample.y) * weights
             if off @ off < cost:
                 break
-            damping = max(10 * damping, 1e-5)
+            damping = max(8 * damping, 1e-5)
         else:
             # Only at a kink can no step go down from where the slope is not zero.
             settled = shape.kind == "envelope"
             break
-        theta, r, cost, (_, shares, slopes), damping = moved, off, float(off @ off), after, damping / 10
-    return Trial(model, theta, cost + _EXACT * len(sample), free, settled)
+        theta, r, cost, (_, shares, slopes), damping = moved, off, float(off @ off), after, damping / 3
+    return Trial(shape, model, theta, cost + _EXACT * len(sample), free, settled)
 
 
 def start_of(shape: Shape, values: dict[Term, float], extras: Array | tuple[float, ...] = ()) -> Array:

@@ -57,15 +57,15 @@ class Seeds:
     def _design(self, groups: list[int]) -> Array:
         return np.vstack([np.ones(len(self.sample)), self.sample.logs[groups]])
 
-    def _plane(self, groups: list[int], y: Array, into: int, rows: Mask | slice = slice(None)) -> dict[Term, float]:
-        found = regression(self._design(groups)[:, rows], y[rows])
+    def plane(self, groups: list[int], y: Array, into: int, rows: Mask | slice = slice(None)) -> dict[Term, float]:
+        found = regression((self._design(groups) * self.sample.weights)[:, rows], (y * self.sample.weights)[rows])
         return dict(zip([Term(into), *exponents(into, groups)], found.tolist(), strict=True))
 
     def powers(self) -> Iterator[Seed]:
         """Of all subsets of the groups, the few of each size that fit best."""
         fixed = {group: low for group, (low, high) in self.rules.limits.items() if low == high}
         y = self.sample.y - sum(value * self.sample.logs[group] for group, value in fixed.items())
-        both = np.vstack([self._design(self.every), y - y.mean()])
+        both = np.vstack([self._design(self.every), y - y.mean()]) * self.sample.weights
         gram, needed = both @ both.T, sorted(self.rules.required - fixed.keys())
         optional = [group for group in self.every if group not in self.rules.required]
         for count in range(min(len(optional), self.rules.most_constants - 1 - len(needed)) + 1):
@@ -75,18 +75,18 @@ class Seeds:
             # Subsets that span the same space tie, and the earlier groups should win.
             order = np.argsort(np.round(left / max(gram[-1, -1], 1e-300), 7), kind="stable")
             for place in order[:_SUBSETS_A_SIZE]:
-                values = self._plane(subsets[place], y, COMMON)
+                values = self.plane(subsets[place], y, COMMON)
                 shape = Shape.of("power", [*values, *exponents(COMMON, fixed)])
                 yield shape, start_of(shape, values)
 
     @cached_property
     def active(self) -> list[int]:
         """The groups that a forward selection takes, as powers or in products of two logarithms."""
-        logs, y, count = self.sample.logs, self.sample.y, len(self.sample)
+        logs, y, count, weights = self.sample.logs, self.sample.y * self.sample.weights, len(self.sample), self.sample.weights
         offers = [(group,) for group in self.every] + [(a, b) for a in self.every for b in self.every if a <= b]
-        columns = np.array([logs[list(offer)].prod(axis=0) for offer in offers])
+        columns = np.array([logs[list(offer)].prod(axis=0) for offer in offers]) * weights
         chosen = sorted(self.rules.required)
-        present, most = self._design(chosen), min(_MOST_ACTIVE, max(count // 6, 2))
+        present, most = self._design(chosen) * weights, min(_MOST_ACTIVE, max(count // 6, 2))
         for _ in range(min(2 * _MOST_ACTIVE, count // 4)):
             r = y - regression(present, y) @ present
             gain = gains(present, r, columns) / [len(offer) for offer in offers]
@@ -94,7 +94,7 @@ class Seeds:
             if len(chosen) + len(new) > most or (chosen and gain.max() < 4 * (r @ r) / count):
                 break
             chosen += new
-            present = np.vstack([present, logs[new], columns[gain.argmax()]])
+            present = np.vstack([present, logs[new] * weights, columns[gain.argmax()]])
         return sorted(chosen)
 
     @cached_property
@@ -123,7 +123,7 @@ class Seeds:
     def offsets(self) -> Iterator[Seed]:
         y = np.exp(self.sample.y - self.sample.y.mean())
         for signs, size in (((1, 1), 0.5 * y.min()), ((-1, 1), y.min()), ((1, -1), 1.5 * y.max())):
-            values = self._plane(self.active, np.log(np.abs(y / size - signs[0])), FIRST)
+            values = self.plane(self.active, np.log(np.abs(y / size - signs[0])), FIRST)
             values[Term(COMMON)] = np.log(size) + self.sample.y.mean()
             shape = Shape.of("offset", values, signs)
             yield shape, start_of(shape, values)
@@ -137,7 +137,7 @@ class Seeds:
             rest = self.sample.y - np.log1p(bend * np.exp(size + power))
             others = [other for other in self.active if other != group]
             for common in (self.active, others):
-                values = self._plane(common, rest, COMMON) | {Term(FIRST): size, Term(FIRST, group): slope}
+                values = self.plane(common, rest, COMMON) | {Term(FIRST): size, Term(FIRST, group): slope}
                 shape = Shape.of("correction", values, (1, bend))
                 yield shape, start_of(shape, values)
 

@@ -23,15 +23,18 @@ class Score(NamedTuple):
     """Of forms with as many constants, that with fewer groups is simpler, and after that a product of powers."""
     beyond_chance: bool = True
     """Without this, a form neither counts as the best nor is recommended."""
+    outdone: bool = False
+    """Whether another form is clearly more likely, so that this one is passed over."""
+    intricacy: float = 0.0
+    """What the brackets of a composed form count for, in constants."""
 
     @property
-    def complexity(self) -> tuple[int, int, bool]:
-        return self.size, self.groups, not self.is_plain
+    def length(self) -> float:
+        return self.size + self.intricacy
 
-
-def sizes_of(log_residuals: Array) -> Array:
-    """Absolute deviations in per cent."""
-    return np.asarray(100 * np.abs(np.expm1(np.minimum(log_residuals, 50))))
+    @property
+    def complexity(self) -> tuple[float, int, bool]:
+        return self.length, self.groups, not self.is_plain
 
 
 def standard_error(values: Array, clusters: Index) -> float:
@@ -66,7 +69,7 @@ def threshold(scores: Sequence[Score]) -> float:
 def recommended(scores: Sequence[Score]) -> int:
     limit = threshold(scores)
     within = {place: scores[place] for place in _eligible(scores) if scores[place].error <= limit}
-    return min(within, key=lambda at: (within[at].complexity, round(within[at].error / ROUNDING)))
+    return min(within, key=lambda at: (within[at].outdone, within[at].complexity, round(within[at].error / ROUNDING)))
 
 
 def front(scores: Sequence[Score]) -> list[int]:

@@ -9,21 +9,24 @@ Each form is made of up to three products of powers: a common one, and two that 
     envelope    common max(first, second)     or min: two regimes that meet
     switch      common, times first below a break and second above it, with a gradual change
     step        the same with a sudden change
+
+All other forms are `composed`.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
+from workbench.search.composed.trees import Composed
 
 COMMON, FIRST, SECOND = range(3)
 MULTIPLIER = -1
 TWO_PRODUCTS = ("blend", "envelope", "switch", "step")
-FAMILIES = ("power", "offset", "correction", "blend", "drift", "regimes")
+FAMILIES = ("power", "offset", "correction", "blend", "drift", "regimes", "composed")
 """As the user names them."""
 
 
@@ -87,6 +90,13 @@ class Shape:
             return "drift" if self.drifts else "power" if self.groups else "constant"
         return "regimes" if self.kind in ("envelope", "switch", "step") else self.kind
 
+    @property
+    def intricacy(self) -> float:
+        return 0.0
+
+
+Structure = Shape | Composed
+
 
 @dataclass(frozen=True, eq=False)
 class Rules:
@@ -98,13 +108,25 @@ class Rules:
     families: tuple[str, ...] = FAMILIES
     most_constants: int = 10
     has_base: bool = False
+    dimensional: frozenset[int] = frozenset()
+    """The groups that have a unit."""
+    directions: dict[int, int] = field(default_factory=dict)
+    """1 for a group with which the target must rise, and -1 where it must fall."""
+    asymptotes: dict[int, float] = field(default_factory=dict)
+    """For a group, the end towards which a form must level off: 0, 1 or infinity."""
+    pinned: bool = False
+    """Whether it must level off at 1, which is the base itself."""
+    sweeps: int = 16
+    """Of the search among composed forms, at most."""
 
     def is_fixed(self, term: Term) -> bool:
         low, high = self.limits.get(term.group, (0, 1))
         return term.is_exponent and low == high
 
-    def size(self, shape: Shape) -> int:
+    def size(self, shape: Structure) -> int:
         """The count of constants that are taken from the data."""
+        if isinstance(shape, Composed):
+            return shape.size
         return sum(not self.is_fixed(term) for term in shape.terms) + shape.extras + (shape.kind == "step")
 
     def allow(self, shape: Shape) -> bool:
@@ -132,7 +154,7 @@ class Sample:
     """Rows in logarithms. A group that is not positive stands as itself, so its "power" is exp(n X)."""
 
     y: Array
-    """The logarithm of the target over its base."""
+    """The logarithm of the target over its base; or that ratio itself, if the sample `is_linear`."""
     logs: Array
     """A row for each group, less its `centre`."""
     values: Array
@@ -144,6 +166,10 @@ class Sample:
     """What cross-validation leaves out together."""
     clusters: Index
     """What is independent of the rest: a source, a setting, a block of a log, or else a row."""
+    weights: Array
+    """What each row's residual is multiplied by."""
+    is_linear: bool = False
+    """Whether the target is zero or negative in some rows, so that it has no logarithm."""
     is_log: bool = False
     """Whether the errors of neighbouring rows are correlated."""
     places: Index | None = None
@@ -153,7 +179,36 @@ class Sample:
     def of(cls, y: Array, values: Array, signed: Mask, folds: Index, clusters: Index) -> "Sample":
         logs = np.where(signed[:, None], values, np.log(np.where(signed[:, None], 1, values)))
         centre = logs.mean(axis=1)
-        return cls(y, logs - centre[:, None], values, centre, values.mean(axis=1), signed, folds, clusters)
+        typical, weights = values.mean(axis=1), np.ones(len(y))
+        return cls(y, logs - centre[:, None], values, centre, typical, signed, folds, clusters, weights)
+
+    def weighted(self, uncertainties: Array) -> "Sample":
+        """Scaled so that a weighted residual is still a share of the target, on average."""
+        weights = 1 / uncertainties
+        return replace(self, weights=weights / np.mean(weights * np.abs(self.y) if self.is_linear else weights))
+
+    def elsewhere(self, logs: Array) -> "Sample":
+        """Other points, with no target. `logs` is on the scale of this sample's own."""
+        whole, count = logs + self.centre[:, None], logs.shape[1]
+        values = np.where(self.signed[:, None], whole, np.exp(np.minimum(whole, 690)))
+        rows = np.zeros(count, dtype=np.intp)
+        return replace(
+            self, y=1.0 * rows, logs=logs, values=values, folds=rows, clusters=rows, weights=rows + 1.0, places=None
+        )
+
+    def cost(self, fitted: Array) -> float:
+        r = (fitted - self.y) * self.weights
+        return float(r @ r)
+
+    def deviations(self, residuals: Array) -> Array:
+        """Absolute, weighted and in per cent."""
+        sizes = residuals if self.is_linear else np.expm1(np.minimum(residuals, 50))
+        return np.asarray(100 * np.abs(sizes) * self.weights)
+
+    @cached_property
+    def computed(self) -> dict[object, Any]:
+        """What many forms need, so that it is worked out once."""
+        return {}
 
     def __len__(self) -> int:
         return len(self.y)
@@ -162,6 +217,7 @@ class Sample:
         return replace(
             self,
             y=self.y[rows],
+            weights=self.weights[rows],
             logs=np.ascontiguousarray(self.logs[:, rows]),
             values=np.ascontiguousarray(self.values[:, rows]),
             folds=np.unique(self.folds[rows], return_inverse=True)[1],

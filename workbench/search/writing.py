@@ -1,15 +1,13 @@
 """A shape as a formula that `workbench fit` reads."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-
-import numpy as np
 
 from workbench.formulas import Node, parse_equation, parse_expression, render
 from workbench.formulas.tree import rewrite, substitute
 from workbench.search.screening import Trial
-from workbench.search.shapes import COMMON, FIRST, SECOND, Term
+from workbench.search.shapes import COMMON, FIRST, SECOND, Sample, Shape, Term
 
 _SUDDEN = "1000000"
 
@@ -32,6 +30,8 @@ class Language:
     groups: Sequence[Group]
     is_taken: Callable[[str], bool]
     is_fixed: Callable[[Term], bool]
+    sign: int = 1
+    """-1 for a target that is never positive, so that its negative is what the search sees."""
 
 
 @dataclass(frozen=True)
@@ -92,16 +92,17 @@ def _shortest_between(low: float, high: float) -> float:
     )
 
 
-class _Writer:
-    """With `scaled`, each group is divided by a round number near its middle, which makes a cold start easier."""
+class Naming:
+    """The constants of one formula, as it is written.
 
-    def __init__(self, trial: Trial, language: Language, scaled: bool, held: bool) -> None:
-        self.trial, self.shape, self.sample, self.language = trial, trial.shape, trial.model.sample, language
-        self.values, self.hold = trial.values, held
-        self.free = dict(zip(self.shape.terms, trial.free.tolist(), strict=False))
+    With `scaled`, each group is divided by a round number near its middle, which makes a cold start easier.
+    """
+
+    def __init__(self, language: Language, sample: Sample, scaled: bool) -> None:
+        self.language, self.sample = language, sample
         self.references = [
             float(f"{math.exp(centre):.1g}") if scaled and not signed else 1.0
-            for centre, signed in zip(self.sample.centre, self.sample.signed, strict=True)
+            for centre, signed in zip(sample.centre, sample.signed, strict=True)
         ]
         self.start: dict[str, float] = {}
         self.exponents: list[str] = []
@@ -116,18 +117,39 @@ class _Writer:
         self.exponents += [name] * is_exponent
         return name
 
+    def text(self, group: int) -> str:
+        return f"({self.language.groups[group].expression})"
+
+    def over(self, group: int, divisor: str) -> str:
+        return f"({self.language.groups[group].expression} / {divisor})"
+
+    def scaled(self, group: int) -> str:
+        reference = self.references[group]
+        return self.text(group) if reference == 1 else self.over(group, plain_number(reference))
+
+    def with_scale(self, factors: list[str]) -> str:
+        right = " * ".join(factors)
+        if scale := self.language.scale:
+            right = scale + (right[1:] if right.startswith("1 / ") else f" * {right}" * (right not in ("", "1")))
+        return render(parse_expression("-" * (self.language.sign < 0) + right))
+
+    def finished(self, factors: list[str]) -> Written:
+        formula = f"{self.language.target} = {self.with_scale(factors)}"
+        return Written(formula, self.start, tuple(self.exponents), self.of_group, self.held, self.regimes)
+
+
+class _Writer(Naming):
+    def __init__(self, trial: Trial[Shape], language: Language, scaled: bool, held: bool) -> None:
+        super().__init__(language, trial.model.sample, scaled)
+        self.trial, self.shape, self.values, self.hold = trial, trial.shape, trial.values, held
+        self.free = dict(zip(self.shape.terms, trial.free.tolist(), strict=False))
+
     def shaping(self, name: str, words: str, value: float, is_exponent: bool = False) -> str:
         """A constant that decides where the form bends. These are the ones that a cold start can miss."""
         if not self.hold:
             return self.constant(name, value, is_exponent)
         self.held[words] = float(f"{value:.4g}")
         return f"({plain_number(self.held[words])})"
-
-    def text(self, group: int) -> str:
-        return f"({self.language.groups[group].expression})"
-
-    def over(self, group: int, divisor: str) -> str:
-        return f"({self.language.groups[group].expression} / {divisor})"
 
     def exponent(self, term: Term, suffix: str) -> str:
         if not self.free[term]:
@@ -149,9 +171,7 @@ class _Writer:
             as_it_is = drift.linearly or self.sample.signed[drift.along]
             slope = self.constant(f"d_{self.language.groups[drift.along].name}", self.values[drift])
             exponent += f" + {slope} * {'' if as_it_is else 'log'}{self.text(drift.along)}"
-        reference = self.references[term.group]
-        base = self.text(term.group) if reference == 1 else self.over(term.group, plain_number(reference))
-        return f"{base}^({exponent})"
+        return f"{self.scaled(term.group)}^({exponent})"
 
     def log_multiplier(self, product: int) -> float:
         terms = [term for term in self.shape.terms if term.product == product and term.group >= 0]
@@ -209,8 +229,18 @@ class _Writer:
         parts = ["1"] * (len(products) == 1) + [f"({product})^{m}" for product in products]
         return f"({' + '.join(parts)})^(1 / {m})"
 
+    def _line(self) -> str:
+        """For a target that has no logarithm, what would be a power law is a sum of the groups' logarithms."""
+        terms = [self.constant("C", self.log_multiplier(COMMON))]
+        for group in self.shape.groups_in(COMMON):
+            slope = self.constant(f"b_{self.language.groups[group].name}", self.values[Term(COMMON, group)])
+            terms.append(f"{slope} * {'' if self.sample.signed[group] else 'log'}{self.text(group)}")
+        return f"({' + '.join(terms)})"
+
     def factors(self) -> list[str]:
         kind, signs = self.shape.kind, self.shape.signs
+        if self.sample.is_linear:
+            return [self._line()]
         if kind == "power":
             return [self.product(COMMON, "C", "")] if self.shape.terms else []
         if kind == "offset":
@@ -243,27 +273,7 @@ class _Writer:
         self.regimes = Regimes(pivot, render(parse_expression(at)), sides[0], sides[1], kind == "step")
         return [*common, f"({first} * (1 - {change}) / 2 + {second} * (1 + {change}) / 2)"]
 
-    def with_scale(self, factors: list[str]) -> str:
-        return render(parse_expression(" * ".join([*filter(None, [self.language.scale]), *factors])))
 
-    def written(self) -> Written:
-        formula = f"{self.language.target} = {self.with_scale(self.factors())}"
-        return Written(formula, self.start, tuple(self.exponents), self.of_group, self.held, self.regimes)
-
-
-def spellings(trial: Trial, language: Language) -> Iterator[Written]:
-    """Ways to write one form, the plainest first. The later ones are easier to fit without starting values."""
-    seen = set()
-    ways = (
-        [(False, False)]
-        if trial.shape.kind == "power"
-        else [(False, False), (True, False), (False, True), (True, True)]
-    )
-    for scaled, held in ways:
-        try:
-            written = _Writer(trial, language, scaled, held).written()
-        except (OverflowError, ZeroDivisionError):
-            continue
-        if written.formula not in seen and np.isfinite(list(written.start.values())).all():
-            seen.add(written.formula)
-            yield written
+def spell(trial: Trial[Shape], language: Language, scaled: bool, held: bool) -> Written:
+    writer = _Writer(trial, language, scaled, held)
+    return writer.finished(writer.factors())

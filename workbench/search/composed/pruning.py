@@ -1,0 +1,130 @@
+"""Neighbours of a composed form that are no larger: less a factor, with a round exponent, or with another bracket."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from workbench.base.arrays import Array
+from workbench.search.composed.model import ComposedModel
+from workbench.search.composed.trees import PAIRS, SATURATING, Composed, Factor, Path, Product, edited, multiplier
+from workbench.search.screening import Trial
+from workbench.search.shapes import Rules
+
+_ROUND = (1.0, -1.0, 2.0, -2.0, 0.5, -0.5)
+_NO_EXPONENT = ("multiplier", "exp", "exponential", "drift", "linear-drift")
+_TAKEN = 5
+_LOSS = 40.0
+"""The most that a smaller form may lose by Wald's test, in variances of a row, unless it is the best there is."""
+
+Change = Callable[[Composed], Product]
+Move = tuple[dict[int, float], float, Change]
+"""A combination of the constants, the value at which the form is simpler, and that form."""
+
+
+def _swapped(path: Path, at: int, new: Callable[[Factor], Product]) -> Change:
+    def change(shape: Composed) -> Product:
+        factors = dict(shape.products)[path]
+        return edited(shape.tree, path, (*factors[:at], *new(factors[at]), *factors[at + 1 :]))
+
+    return change
+
+
+def _gathered(path: Path, at: int, leaf: Factor, into: int) -> Change:
+    """A leaf that stands before a sum or in its parts, left in one part only, or for -1 only before it."""
+
+    def value_in(factors: Product) -> float:
+        return sum(each.value for each in factors if each.leaf == leaf.leaf)
+
+    def without(factors: Product) -> Product:
+        return tuple(each for each in factors if each.leaf != leaf.leaf)
+
+    def change(shape: Composed) -> Product:
+        factors = dict(shape.products)[path]
+        pair, parts = factors[at], [without(part) for part in factors[at].parts]
+        totals = [value_in(factors) + pair.value * value_in(part) for part in pair.parts]
+        front: Product = (leaf._replace(value=sum(totals) / 2, fixed=False),) if into < 0 else ()
+        if into >= 0:
+            parts[into] += (leaf._replace(value=totals[into] / pair.value, fixed=False),)
+        others = without((*factors[:at], *factors[at + 1 :]))
+        return edited(shape.tree, path, (*others, *front, pair._replace(parts=tuple(parts))))
+
+    return change
+
+
+def _ties(shape: Composed, places: dict[tuple[Path, int], int], path: Path, at: int, pair: Factor) -> Iterator[Move]:
+    """X^c (X^a A + X^b B)^n has only two exponents of X, c + n a and c + n b. Either may be zero, or both the same."""
+    found: dict[tuple[str, int, int], dict[int, int]] = {}
+    for side, own in enumerate([(*path, (at, 0)), (*path, (at, 1)), path]):
+        for place, factor in enumerate(dict(shape.products)[own]):
+            if factor.group >= 0:
+                found.setdefault(factor.leaf, {})[side] = places[own, place]
+    for leaf, sides in found.items():
+        if len(sides) < 2:
+            continue
+        for into, weights in ((1, {2: 1, 0: pair.value}), (0, {2: 1, 1: pair.value}), (-1, {0: 1, 1: -1})):
+            if weights.keys() <= sides.keys():
+                yield {sides[side]: weight for side, weight in weights.items()}, 0, _gathered(path, at, Factor(*leaf), into)
+
+
+def _moves(shape: Composed, bases: Array, rules: Rules) -> Iterator[Move]:
+    own = [(path, at) for path, factors in shape.products for at in range(len(factors))]
+    places = {key: place for place, key in enumerate(own)}
+    for place, ((path, at), factor) in enumerate(zip(own, shape.factors, strict=True)):
+        if factor.kind == "multiplier":
+            continue
+        level = float(np.median(bases[place]))
+        yield {place: 1}, 0, _swapped(path, at, lambda old, level=level: (multiplier(old.value * level),))  # type: ignore[misc]
+        if not factor.fixed and factor.kind not in _NO_EXPONENT and factor.group not in rules.limits:
+            if factor.kind == "power" and not path:
+                continue
+            offered = {min(values, key=lambda each: abs(each - factor.value)) for values in (_ROUND[:2], _ROUND[: 6 if factor.parts else 2])}
+            for value in sorted(offered):
+                yield {place: 1}, value, _swapped(path, at, lambda old, value=value: (old._replace(value=value, fixed=True),))  # type: ignore[misc]
+        if factor.kind in PAIRS:
+            yield from _ties(shape, places, path, at, factor)
+
+
+def smaller(trial: Trial[Composed], rules: Rules, allowed: Callable[[Product], bool]) -> Iterator[Product]:
+    """The few that lose least, each from where the other constants make up for the loss."""
+    model, theta = trial.model, trial.theta
+    assert isinstance(model, ComposedModel)
+    shape, (_, shares, brackets) = trial.shape.with_values(theta), model.at(theta)
+    jacobian = model.jacobian(shares, brackets) * model.sample.weights
+    gram, found = jacobian @ jacobian.T, []
+    for weights, target, change in _moves(shape, model.bases(brackets), rules):
+        contrast, free = np.zeros(len(theta)), trial.free.copy()
+        contrast[list(weights)], free[list(weights)] = list(weights.values()), True
+        own, direction = gram[free][:, free], np.zeros(len(theta))
+        direction[free] = np.linalg.solve(own + np.diag(1e-10 * own.diagonal() + 1e-100), contrast[free])
+        step = direction * (contrast @ theta - target) / max(contrast @ direction, 1e-300)
+        found.append((float(step @ gram @ step) * len(model.sample) / trial.cost, step, change))
+    left = _TAKEN
+    for loss, step, change in sorted(found, key=lambda move: move[0]):
+        if not left or (loss > _LOSS and left < _TAKEN):
+            return
+        # Far from the fit, the linear guess may lead out of the form's domain.
+        is_near = model.sample.cost(model.at(theta - step)[0]) < 3 * trial.cost * (1 + loss / len(model.sample))
+        start = theta - step if is_near else theta
+        start = np.where([each.fixed for each in shape.factors], theta, start)
+        if allowed(tree := change(shape.with_values(start))):
+            left -= 1
+            yield tree
+
+
+def alike(shape: Composed) -> Iterator[Product]:
+    """With one bracket exchanged for another that has the same ends."""
+    for path, factors in shape.products:
+        for at, factor in enumerate(factors):
+            others: list[Factor] = []
+            if factor.kind in SATURATING:
+                others = [factor._replace(kind=kind) for kind in SATURATING if kind != factor.kind]
+                inverse = tuple(each._replace(value=-each.value) for each in factor.parts[0])
+                others.append(factor._replace(kind="sum", parts=((), inverse), value=-factor.value))
+            elif factor.kind == "sum" and not factor.parts[0]:
+                inverse = tuple(each._replace(value=-each.value) for each in factor.parts[1])
+                others = [factor._replace(kind="saturation", parts=(inverse,), value=-factor.value)]
+            elif factor.kind == "rest" and any(each.leaf == ("power", factor.group, -1) for each in factors):
+                rest = tuple(each for each in factors if each is not factor and each.leaf != ("power", factor.group, -1))
+                yield edited(shape.tree, path, (*rest, factor._replace(kind="odds", value=-factor.value, fixed=False)))
+            for other in others:
+                yield edited(shape.tree, path, (*factors[:at], other, *factors[at + 1 :]))
