@@ -13,7 +13,8 @@ from workbench.search.chance import Scatter, evidence
 from workbench.search.screening import descend
 from workbench.search.selection import Score
 from workbench.search.shapes import Rules, Sample
-from workbench.search.writing import Group, Language, spellings
+from workbench.search.spellings import spellings
+from workbench.search.writing import Group, Language
 
 
 def sample_of(table, names):

@@ -150,9 +150,13 @@ class StudyOptions(ResamplingOptions, total=False):
 
     base: str | None
     require: Names
+    rises: Names
+    falls: Names
+    limit: Pairs
     forms: Names
     groups: Grouping
     max_constants: int
     budget: float
     resamples: int
     no_nested: bool
+    keep_outliers: bool

@@ -37,6 +37,7 @@ _SERIOUS = {
     "temperature-glide": "The fluid has a temperature glide, which is not allowed for.",
     "claim-missed": "A published value that should be reproduced is not.",
     "unconfirmed": "The correlation could not be checked against its source.",
+    "misprints": "Some rows seem to be misprints, and were left out.",
     "not-shared": "The groups differ in a constant that --share makes them have in common.",
 }
 _CAUTION = {
@@ -61,6 +62,7 @@ _CAUTION = {
     "repeated-readings": "The rows are repeated readings of a few settings, and not independent runs.",
     "serial-correlation": "Neighbouring rows have similar deviations, so they are not independent.",
     "no-dependence": "None of the candidates explains the target better than a constant.",
+    "underfit": "A flexible model predicts clearly better, so the form misses something.",
     "unstable-choice": "Resampled data often lead to other groups, so the form is not settled.",
     "optimistic-score": "The winner's own error is too hopeful: quote that of the whole search.",
     "published-as-good": "A published correlation does as well as the form that was found.",

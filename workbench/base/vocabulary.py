@@ -185,11 +185,19 @@ SEARCH = (
     Option("require", "list", "NAME,...", "Groups that every form must hold."),
     Option("fix", "pairs", "GROUP=VALUE", "Hold a group's exponent: Ra=1/4."),
     Option("bound", "pairs", "GROUP=LOW:HIGH", "Keep a group's exponent between two ends: Pr=0.3:0.4."),
+    Option("rises", "list", "NAME,...", "Groups with which the target must rise."),
+    Option("falls", "list", "NAME,...", "Groups with which it must fall."),
+    Option(
+        "limit",
+        "pairs",
+        "GROUP->END=VALUE",
+        'What it must tend to at 0, 1 or inf: "Gz->0=3.66", "Re->inf=constant" or "x->0=dittus-boelter".',
+    ),
     Option(
         "forms",
         "list",
         "NAME,...",
-        "Besides power laws: offset, correction, blend, drift or regimes; or power alone. Default: all.",
+        "Besides power laws: offset, correction, blend, drift, regimes or composed; or power alone. Default: all.",
     ),
     Option(
         "groups",
@@ -201,6 +209,7 @@ SEARCH = (
     Option("budget", "number", "SECONDS", "When to stop and report what there is. Default: 120."),
     Option("resamples", "number", "N", "Searches that show how often each group is chosen. Default: 30."),
     Option("no_nested", "flag", "", "Skip the nested cross-validation of the whole search."),
+    Option("keep_outliers", "flag", "", "Keep the rows that seem to be misprints."),
 )
 OUT = Option(
     "out",

@@ -45,12 +45,12 @@ def hidden_settings(size: int, simpler: Iterable[Inference | None]) -> Iterator[
 
 
 def held_out(inference: Inference, folds: Index) -> Array:
-    """Predicted over measured, each row by a fit without its fold."""
+    """Each row as predicted by a fit without its fold."""
     problem, folds = inference.problem, np.unique(folds, return_inverse=True)[1]
     with np.errstate(all="ignore"):
         if not problem.constants:
-            return inference.predicted / problem.y
-        return problem.predict_each(inference.refits(folds).leave_out(), folds) / problem.y
+            return inference.predicted
+        return problem.predict_each(inference.refits(folds).leave_out(), folds)
 
 
 def slow_drifts(dependence: Dependence, settings: Settings) -> Array:

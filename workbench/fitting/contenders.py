@@ -62,7 +62,7 @@ class Contender:
         if not self.refit:
             return self
         rows, ratio = self.refit.points.rows, self.ratio.copy()
-        again = held_out(self.refit.inference, folds[rows])
+        again = held_out(self.refit.inference, folds[rows]) / self.refit.inference.problem.y
         ratio[rows] = np.where(np.isfinite(again), again, ratio[rows])
         return replace(self, ratio=ratio)
 

@@ -78,7 +78,12 @@ def _best_composed(walk: Walk) -> list[Scored]:
         shape = trial.shape
         is_wanted = counts[shape.size] < (2 if place < _COMPOSED else 1) and (shape.size, shape.outline) not in outlines
         is_new = not shape.is_plain or walk.sample.is_linear
-        if is_wanted and is_new and (place < _COMPOSED or shape.size < max(counts)) and (found := _scored(trial, walk.rules)):
+        if (
+            is_wanted
+            and is_new
+            and (place < _COMPOSED or shape.size < max(counts))
+            and (found := _scored(trial, walk.rules))
+        ):
             best.append(found)
             counts[shape.size] += 1
             outlines.add((shape.size, shape.outline))

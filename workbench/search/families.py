@@ -85,7 +85,9 @@ class FamilyWalk:
         if not offered:
             return None
         r, jacobian, shares = trial.linearised()
-        gain = gains(jacobian, r, self.sample.columns(offered) * shares[[term.product for term in offered]] * self.sample.weights)
+        gain = gains(
+            jacobian, r, self.sample.columns(offered) * shares[[term.product for term in offered]] * self.sample.weights
+        )
         for place in np.argsort(-gain, kind="stable")[:4]:
             term, start = offered[place], dict(values)
             if gain[place] < 2 * trial.cost / len(r):

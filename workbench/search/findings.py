@@ -2,17 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 
-from workbench.base.arrays import Index
-from workbench.base.errors import listing
+from workbench.base.arrays import Array, Index
+from workbench.base.errors import capitalised, listing, row_ranges
 from workbench.base.results import Finding
+from workbench.fitting.deviations import deviations
+from workbench.fitting.results import Fit
 from workbench.search import selection
 from workbench.search.confirmation import Confirmed
+from workbench.search.pool import value_of
+from workbench.search.posing import Searched
 from workbench.search.results import Discovery
 
 _STABLE = 50.0
 """The per cent of the resamples that must choose the same groups."""
 _OPTIMISTIC = 1.15
 """The ratio of the nested error to the winner's own, above which the latter misleads."""
+_CLEARLY, _WORTH, _EXACT = 2.0, 0.03, 0.01
+"""What a flexible model must gain on a form: in standard errors, as a share of its score, and in per cent."""
+_LISTED = 50
 
 
 def of_rivals(chosen: Confirmed, forms: Sequence[Confirmed], clusters: Index) -> Iterator[Finding]:
@@ -75,19 +82,17 @@ def _doubtful_groups(result: Discovery) -> Iterator[Finding]:
         )
 
 
-def _doubtful_score(result: Discovery) -> Iterator[Finding]:
+def _doubtful_score(result: Discovery, nested: float | None) -> Iterator[Finding]:
     """The best of many scores is biased low, and the nested error is not (Varma and Simon 2006)."""
-    chosen, nested = result.recommended, result.nested
-    if nested and nested.mad > max(
-        _OPTIMISTIC * chosen.score, chosen.score + max(chosen.score_stderr, selection.ROUNDING)
-    ):
+    chosen = result.recommended
+    if nested and nested > max(_OPTIMISTIC * chosen.score, chosen.score + max(chosen.score_stderr, selection.ROUNDING)):
         yield Finding(
             "optimistic-score",
             "The recommended form's error is too optimistic. On rows that it has not seen, the whole search misses "
-            f"by {nested.mad:.3g} %, against that form's own {chosen.score:.3g} %. Quote the larger figure, and "
+            f"by {nested:.3g} %, against that form's own {chosen.score:.3g} %. Quote the larger figure, and "
             "consider a lower --max-constants.",
         )
-    published, ours = result.best_published, nested.mad if nested else chosen.score
+    published, ours = result.best_published, (result.nested or chosen.errors.cross_validated or chosen.errors.fit).mad
     if published and published.errors.mad <= ours + chosen.score_stderr and (chosen.size or not result.base):
         yield Finding(
             "published-as-good",
@@ -114,6 +119,45 @@ def _hard_to_refit(result: Discovery) -> Iterator[Finding]:
         yield Finding("needs-start", message, details=tuple(needy[1:]))
 
 
-def of_search(result: Discovery) -> Iterator[Finding]:
-    for check in (_cut_short, _leakage, _doubtful_groups, _doubtful_score, _hard_to_refit):
+def of_search(result: Discovery, nested: float | None) -> Iterator[Finding]:
+    """`nested` is the error of the whole search, weighted as the scores are."""
+    for check in (_cut_short, _leakage, _doubtful_groups, _hard_to_refit):
         yield from check(result)
+    yield from _doubtful_score(result, nested)
+
+
+def underfit(ours: Array, flexible: Array, clusters: Index) -> Iterator[Finding]:
+    """From the held-out deviations of each row."""
+    gain = ours - flexible
+    stderr = selection.standard_error(gain, clusters)
+    if gain.mean() > max(_CLEARLY * stderr, _WORTH * ours.mean(), _EXACT):
+        yield Finding(
+            "underfit",
+            f"The recommended form misses something that the points show. A flexible model of the same candidates "
+            f"scores {flexible.mean():.3g} % on held-out rows against its {ours.mean():.3g} %, a gain of "
+            f"{gain.mean():.2g} ± {stderr:.1g}. Look at the deviations against each group; allow more --forms or "
+            "--max-constants, --define a group that theory suggests, or search each regime with --where.",
+        )
+
+
+def of_misprints(searched: Searched, fit: Fit) -> Iterator[Finding]:
+    points, rows = searched.whole.points, searched.misprints
+    if not rows.any():
+        return
+    measured = points.numbers(searched.whole.target)
+    predicted = value_of(fit.formula.partition(" = ")[2], points, fit.model.constants)
+    every = deviations(predicted, measured).mad
+    yield Finding(
+        "misprints",
+        f"{capitalised(row_ranges(points.rows[rows], 20))} may hold a misprint, and "
+        f"{'is' if rows.sum() == 1 else 'are'} left out of the search, the constants and the errors. Each lies far "
+        f"from the formula and from the rows around it. With all rows, its MAD is {every:.3g} % and not "
+        f"{fit.errors.fit.mad:.3g} %. Check them against the source; --keep-outliers keeps them.",
+        tuple(points.rows[rows].tolist()),
+        tuple(
+            f"{capitalised(row_ranges([row]))}: {searched.whole.target} is {given:.4g}, and the formula gives {ours:.4g}."
+            for row, given, ours in zip(
+                points.rows[rows][:_LISTED].tolist(), measured[rows], predicted[rows], strict=False
+            )
+        ),
+    )

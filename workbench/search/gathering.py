@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from workbench.base.arrays import Array
-from workbench.base.errors import InputError, counted, listing, row_ranges
+from workbench.base.errors import InputError, counted, listing
 from workbench.correlations import Correlation
 from workbench.fitting.published import values_of
 from workbench.quantities import REGISTRY, Points
@@ -15,7 +15,7 @@ from workbench.search import dimensions, leakage
 from workbench.search.leakage import COEFFICIENTS
 from workbench.search.pool import Pool, known_as
 from workbench.search.regrouping import regrouped
-from workbench.search.writing import Group
+from workbench.search.writing import Group, plain_number
 from workbench.uncertainty.inherited import limit_columns
 from workbench.uncertainty.stated import uncertainty_columns
 
@@ -112,18 +112,13 @@ def _start(
         alike = (is_coefficient and base.gives in COEFFICIENTS) or (is_gradient and base.gives == "dpdz")
         if target != base.gives and not alike:
             raise InputError(f"--base {base.name} gives {base.gives}, so it is no base for {target}.")
-        pool.target, pool.scale = base.gives, base.quantity
+        pool.target, pool.scale, pool.has_base = base.gives, base.quantity, True
     elif (is_coefficient or is_gradient) and _AS_GROUP.get(target, target) in points and not in_units:
         pool.target = _AS_GROUP.get(target, target)
     if pool.target != target:
         pool.notes.append(f"The formulas give {pool.target}, which deviates by the same per cent as {target}.")
-    y = np.where(pool.complete_rows(), points.numbers(pool.target), np.nan)
-    if (y <= 0).any():
-        raise InputError(
-            f"{points.origin}: {pool.target} is not positive in {row_ranges(points.rows[y <= 0], 4)}, and the forms "
-            f'that are searched are products of powers.\nLeave those rows out with --where "{pool.target} > 0", or '
-            "--define a target that is positive."
-        )
+    if not np.any(points.numbers(pool.target)[pool.complete_rows()]):
+        raise InputError(f"{points.origin}: {pool.target} is zero in every row, so there is nothing to explain.")
     return pool
 
 
@@ -179,9 +174,19 @@ def gather(
     base: Correlation | None,
     grouping: str,
     by: str | None,
+    limit: float | None = None,
 ) -> Pool:
-    """Offer the candidates, drop those that leak the target, form groups from units, and drop the idle ones."""
+    """Offer the candidates, drop those that leak the target, form groups from units, and drop the idle ones.
+
+    A `limit` is a number that the target tends to. It is searched as a base is, for a factor that tends to 1.
+    """
     pool = _start(points, known_as(points, target), required, base, named)
+    if limit:
+        if pool.target != known_as(points, target):
+            raise InputError(
+                f"--limit: the formulas give {pool.target}, so name that as the target and give its limit."
+            )
+        pool.scale, pool.has_base = plain_number(limit), True
     if pool.target in required or target in required:
         raise InputError(f"{target} is the target, so it cannot be required among the groups.")
     for name in named:

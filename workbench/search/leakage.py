@@ -118,17 +118,20 @@ def redundancy(name: str, columns: Mapping[str, Array]) -> float:
 
 def shown_by_values(target: str, y: Array, values: Mapping[str, Array], required: Collection[str]) -> dict[str, str]:
     """Those that the numbers give away, column with the reason. Only a definition holds without any scatter."""
+    rows = y != 0
+    log = np.log(np.abs(y[rows]))
     leaks = {
         name: f"it is {target} on another scale"
         for name, column in values.items()
-        if name not in required and len(y) > 4 and (_is_line(column, y) or _is_line(column, np.log(y)))
+        if name not in required and len(y) > 4 and (_is_line(column, y) or _is_line(column[rows], log))
     }
+    # A column that changes sign may do so because the target does.
     logs = {
-        name: np.log(column)
+        name: np.log(np.abs(column[rows]))
         for name, column in values.items()
-        if name not in leaks and column.min() > 0 < np.ptp(column)
+        if name not in leaks and (column[rows].min() > 0 or (y.min() < 0 and column[rows].all())) and np.ptp(column)
     }
-    while powers := _identity(np.log(y), logs, logs.keys() - set(required)):
+    while powers := _identity(log, logs, logs.keys() - set(required)):
         # The derived column is rarely a known group, and it is the one that the rest explain best.
         culprit = max(
             reversed([name for name in powers if name not in required]),

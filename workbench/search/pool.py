@@ -25,9 +25,10 @@ class LeftOut:
     """Whether it leaks the target: it is the target in another form, or built from it."""
 
 
-def value_of(expression: str, points: Points) -> Array:
-    node = parse_expression(expression)
-    return np.asarray(evaluate(node, {name: points.numbers(name) for name in names(node)}) + np.zeros(len(points)))
+def value_of(expression: str, points: Points, constants: Mapping[str, float] | None = None) -> Array:
+    node, known = parse_expression(expression), dict(constants or {})
+    values = {name: points.numbers(name) for name in names(node) if name not in known}
+    return np.asarray(evaluate(node, values | known) + np.zeros(len(points)))
 
 
 def is_signed(values: Array) -> bool:
@@ -55,15 +56,31 @@ class Pool:
     """Where the groups were built from units: the one that holds the target."""
     left_out: list[LeftOut] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    has_base: bool = False
+    """Whether the scale is a prediction in itself."""
 
     @property
     def values(self) -> dict[str, Array]:
         return {group.name: value_of(group.expression, self.points) for group in self.groups}
 
     @property
+    def scales(self) -> Array:
+        return value_of(self.scale or "1", self.points)
+
+    @property
+    def sign(self) -> int:
+        """-1 for a target that is never above zero, whose negative is searched."""
+        return 1 if (self.points.numbers(self.target)[self.complete_rows()] > 0).any() else -1
+
+    @property
     def ratio(self) -> Array:
         """The target over its scale."""
-        return value_of(f"{self.target} / ({self.scale or 1})", self.points)
+        return self.sign * value_of(f"{self.target} / ({self.scale or 1})", self.points)
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether that has no logarithm in some rows."""
+        return bool((self.ratio[self.complete_rows()] <= 0).any())
 
     def logs(self, rows: Mask) -> dict[str, Array]:
         """The groups on the scale on which they enter a power law. One that changes sign stays as it is."""

@@ -1,6 +1,7 @@
 """Columns with units, replaced by their dimensionless groups (Buckingham 1914) where those fit as well."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,8 @@ _MOST_COLUMNS = 16
 
 def _scatter(pool: Pool, rows: Mask) -> float:
     """That a product of powers of all the groups leaves."""
-    design, y = np.array([np.ones(rows.sum()), *pool.logs(rows).values()]).T, np.log(pool.ratio[rows])
+    rows = rows & (pool.ratio != 0)
+    design, y = np.array([np.ones(rows.sum()), *pool.logs(rows).values()]).T, np.log(np.abs(pool.ratio[rows]))
     fitted, _, rank, _ = np.linalg.lstsq(design, y, rcond=1e-10)
     return float(np.sqrt(np.sum((design @ fitted - y) ** 2) / max(len(y) - rank, 1)))
 
@@ -52,9 +54,7 @@ def _beside(built: Sequence[Group], given: Sequence[Group]) -> list[Group]:
 
 def _from_units(pool: Pool, units: dict[str, dimensions.Dimension]) -> Pool | str:
     """The pool in dimensionless groups, or why there is none."""
-    grouped = Pool(
-        pool.points, pool.target, pool.required, scale=pool.scale, left_out=[*pool.left_out], notes=[*pool.notes]
-    )
+    grouped = replace(pool, groups=[], left_out=[*pool.left_out], notes=[*pool.notes])
     signed = [name for name, values in pool.values.items() if name in units and is_signed(values)]
     grouped.drop(dict.fromkeys(signed, "it has a unit and is not positive, so it fits in no group"))
     own = {name: dimension for name, dimension in units.items() if name not in signed}

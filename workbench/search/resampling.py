@@ -9,9 +9,10 @@ from workbench.base.arrays import Array, Index
 from workbench.base.parallel import run_all
 from workbench.fitting.intervals.inference import FEW_SOURCES
 from workbench.fitting.intervals.refits import folds
+from workbench.search.composed.trees import Composed
 from workbench.search.exploration import Outcome, explore
-from workbench.search.screening import Model, descend
-from workbench.search.shapes import Rules, Sample, Shape
+from workbench.search.screening import descend, model_of
+from workbench.search.shapes import Rules, Sample, Structure
 
 MOST_ROWS = 2000
 """That one search looks at. The constants and errors of its best forms come from all rows."""
@@ -51,25 +52,26 @@ def _outer_fold(sample: Sample, rules: Rules, held: Index, by_source: bool, seed
     chosen = outcome.recommended
     with np.errstate(all="ignore"):
         trial = descend(chosen.shape, seen, rules, chosen.theta)
-        logs = Model(chosen.shape, sample.take(held)).at(trial.theta if trial else chosen.theta)[0]
+        other = sample.take(held)
+        fitted = model_of(chosen.shape, other).at(trial.theta if trial else chosen.theta)[0]
         # A difference that has gone negative has no logarithm, and misses by 100 % at least.
-        return np.asarray(np.nan_to_num(np.exp(np.minimum(logs - sample.y[held], 50)), nan=0.0))
+        return np.asarray(np.nan_to_num(fitted, nan=0.0 if sample.is_linear else -700.0) - other.y)
 
 
 def nested(sample: Sample, rules: Rules, by_source: bool, seed: int, deadline: float) -> tuple[Array, int] | None:
-    """Predicted over measured, each row by a search that never saw its fold; and the count of folds.
+    """Each row's residual under a search that never saw its fold; and the count of folds.
 
     None if time ran out, since the error of some folds says little about the rest.
     """
     outer = folds(int(sample.clusters.max()) + 1, FOLDS, seed)[sample.clusters]
     parts = [np.flatnonzero(outer == fold) for fold in range(int(outer.max()) + 1)]
     tasks = [(sample, rules, held, by_source, seed, deadline) for held in parts]
-    ratio = np.empty(len(sample))
+    residuals = np.empty(len(sample))
     for held, found in zip(parts, run_all(_outer_fold, tasks, "Nested cross-validation"), strict=True):
         if found is None:
             return None
-        ratio[held] = found
-    return ratio, len(parts)
+        residuals[held] = found
+    return residuals, len(parts)
 
 
 def has_few_sources(sample: Sample) -> bool:
@@ -97,8 +99,20 @@ def _resample(sample: Sample, rules: Rules, seed: np.random.SeedSequence, deadli
     return outcome if outcome.complete else None
 
 
-def choices(sample: Sample, rules: Rules, count: int, seed: int, deadline: float) -> tuple[list[Shape], bool]:
-    """What the search recommends on each bootstrap sample of the sources or rows, and whether all were run."""
+def choices(
+    sample: Sample, rules: Rules, outcome: Outcome, count: int, seed: int, deadline: float
+) -> tuple[list[Structure], bool]:
+    """What the search recommends on each bootstrap sample of the sources or rows, and whether all were run.
+
+    Composed forms are not sought anew, which would take minutes: those of the `outcome` are offered, for one sweep.
+    """
+    composed = [
+        form.shape.with_values(form.theta)
+        for form in outcome.forms
+        if isinstance(form.shape, Composed) and form.score.beyond_chance
+    ]
+    families = tuple(family for family in rules.families if family != "composed" or composed)
+    rules = replace(rules, families=families, sweeps=1, known=tuple(composed))
     tasks = [(sample, rules, stream, deadline) for stream in np.random.SeedSequence(seed).spawn(count)]
     outcomes = run_all(_resample, tasks, "Resampling")
     return [outcome.recommended.shape for outcome in outcomes if outcome and outcome.forms], None not in outcomes

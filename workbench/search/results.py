@@ -8,6 +8,7 @@ from workbench.fitting.deviations import Deviations, Errors
 from workbench.fitting.results import Constant, Fit
 from workbench.fitting.saved import SavedFit
 from workbench.quantities import About
+from workbench.search.parting import Parting
 from workbench.search.pool import LeftOut
 from workbench.search.writing import Group, Regimes
 
@@ -89,7 +90,7 @@ class Discovery(Result):
     Attributes
     ----------
     recommended
-        The simplest candidate whose score is within `threshold`.
+        The simplest candidate whose score is within `threshold`, and that no other clearly outdoes.
     fit
         The ordinary `Fit` of the recommended form.
     model
@@ -106,6 +107,10 @@ class Discovery(Result):
         The recommended form with round exponents, where the data allow them.
     nested
         The error of the whole search, on rows that took no part in choosing the form.
+    floor
+        The held-out error of a flexible model on the same rows, which no formula in these candidates is likely to beat.
+    partings
+        Where the forms that fit equally well lie furthest apart outside the rows, the widest first.
     stability
         How often searches on resampled rows choose each group and each family.
     best_published
@@ -141,6 +146,8 @@ class Discovery(Result):
     threshold: float
     rounded: Rounded | None
     nested: Deviations | None
+    floor: Deviations
+    partings: tuple[Parting, ...]
     stability: Stability | None
     best_published: Published | None
     groups: tuple[Group, ...]
@@ -154,5 +161,5 @@ class Discovery(Result):
 
     @property
     def recommended(self) -> Candidate:
-        """The simplest candidate whose score is within `threshold`."""
+        """The simplest candidate whose score is within `threshold`, and that no other clearly outdoes."""
         return self.candidates[0]

@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 from workbench.fitting.results import Constant
 from workbench.search import selection
@@ -42,11 +43,8 @@ def rounded(engine: Engine, chosen: Confirmed, deadline: float) -> tuple[Confirm
             if not (complete := time.time() < deadline):
                 break
             written = current.written.with_numbers({name: plain_number(value)}, current.fit.model.constants)
-            if not (
-                found := engine.fitted(
-                    chosen.shape, written, current.score._replace(size=current.score.size - 1), warm=True
-                )
-            ):
+            smaller = replace(current.found, score=current.score._replace(size=current.score.size - 1))
+            if not (found := engine.fitted(smaller, written, warm=True)):
                 continue
             paired = selection.standard_error(found.deviations - chosen.deviations, engine.sample.clusters)
             allowed = max(min(paired, chosen.score.stderr), _HARMLESS * chosen.score.error, selection.ROUNDING)
@@ -55,5 +53,5 @@ def rounded(engine: Engine, chosen: Confirmed, deadline: float) -> tuple[Confirm
                 break
     if not numbers:
         return None, {}, complete
-    cold = engine.cold(current.shape, current.written, current.score, current.fit)
+    cold = engine.cold(current.found, current.written, current.fit)
     return cold or current.from_its_start(), numbers, complete

@@ -82,7 +82,12 @@ class Seeds:
     @cached_property
     def active(self) -> list[int]:
         """The groups that a forward selection takes, as powers or in products of two logarithms."""
-        logs, y, count, weights = self.sample.logs, self.sample.y * self.sample.weights, len(self.sample), self.sample.weights
+        logs, y, count, weights = (
+            self.sample.logs,
+            self.sample.y * self.sample.weights,
+            len(self.sample),
+            self.sample.weights,
+        )
         offers = [(group,) for group in self.every] + [(a, b) for a in self.every for b in self.every if a <= b]
         columns = np.array([logs[list(offer)].prod(axis=0) for offer in offers]) * weights
         chosen = sorted(self.rules.required)

@@ -118,6 +118,8 @@ class Rules:
     """Whether it must level off at 1, which is the base itself."""
     sweeps: int = 16
     """Of the search among composed forms, at most."""
+    known: tuple[Composed, ...] = ()
+    """Composed forms to start from, in place of the usual ones."""
 
     def is_fixed(self, term: Term) -> bool:
         low, high = self.limits.get(term.group, (0, 1))
@@ -182,10 +184,11 @@ class Sample:
         typical, weights = values.mean(axis=1), np.ones(len(y))
         return cls(y, logs - centre[:, None], values, centre, typical, signed, folds, clusters, weights)
 
-    def weighted(self, uncertainties: Array) -> "Sample":
+    def weighted(self, uncertainties: Array, relative: bool = True) -> "Sample":
         """Scaled so that a weighted residual is still a share of the target, on average."""
         weights = 1 / uncertainties
-        return replace(self, weights=weights / np.mean(weights * np.abs(self.y) if self.is_linear else weights))
+        sizes = np.abs(self.y) if self.is_linear and relative else 1.0
+        return replace(self, weights=weights / np.mean(weights * sizes))
 
     def elsewhere(self, logs: Array) -> "Sample":
         """Other points, with no target. `logs` is on the scale of this sample's own."""

@@ -17,7 +17,9 @@ def spellings(trial: Trial[Any], language: Language) -> Iterator[Written]:
     if trial.shape.kind == "composed":
         ways = [partial(composed.spell, trial, language, scaled) for scaled in (False, True)]
     else:
-        choices = [(False, False), (True, False), (False, True), (True, True)][: 1 if trial.shape.kind == "power" else 4]
+        choices = [(False, False), (True, False), (False, True), (True, True)][
+            : 1 if trial.shape.kind == "power" else 4
+        ]
         ways = [partial(writing.spell, trial, language, *each) for each in choices]
     seen = set()
     for way in ways:

@@ -14,7 +14,9 @@ from workbench.fitting.form import Constraints
 from workbench.fitting.intervals.inference import Settings
 from workbench.fitting.sensing import Sensors
 from workbench.search import discovery
+from workbench.search.conditions import Conditions, Limits
 from workbench.search.pool import GROUPINGS
+from workbench.search.posing import SearchOptions
 from workbench.search.results import Discovery
 from workbench.search.shapes import FAMILIES
 
@@ -29,12 +31,16 @@ def discover(
     require: Names = None,
     fix: Pairs = None,
     bound: Pairs = None,
+    rises: Names = None,
+    falls: Names = None,
+    limit: Pairs = None,
     forms: Names = None,
     groups: Grouping = "auto",
     max_constants: int = 10,
     budget: float = 120,
     resamples: int = 30,
     no_nested: bool = False,
+    keep_outliers: bool = False,
     uncertainty: Pairs = None,
     systematic: Pairs = None,
     by: str | None = None,
@@ -69,19 +75,29 @@ def discover(
     started, seconds = time.time(), as_number("budget", str(budget).rstrip("s "))
     if seconds <= 0:
         raise InputError(f"--budget: {budget} should be a time in seconds, above 0.")
-    entry, settings = find(str(base)) if base else None, Settings.of(None, level, None, seed, 2000)
+    limits, settings = Limits.of(limit), Settings.of(None, level, None, seed, 2000)
+    entry = find(str(base)) if base else limits.correlation
+    if limits.ends and entry is not limits.correlation:
+        raise InputError(f'--base and --limit: to tend to the base, name it in the limit, as in "x->0={base}".')
     points = points_for(entry, file, options)
-    search_options = discovery.SearchOptions(
-        name_list("names", names),
-        entry,
+    conditions = Conditions(
         name_list("require", require),
         Constraints.of(fix, None, bound),
+        name_list("rises", rises),
+        name_list("falls", falls),
+        limits,
         tuple(choice("forms", each, FAMILIES) for each in name_list("forms", forms)) or FAMILIES,
-        choice("groups", groups, GROUPINGS),
         whole_number("max-constants", max_constants, 2, 20),
+    )
+    search_options = SearchOptions(
+        name_list("names", names),
+        entry,
+        conditions,
+        choice("groups", groups, GROUPINGS),
         whole_number("resamples", resamples, 0, 10_000),
         not no_nested,
         seconds,
+        bool(keep_outliers),
         as_typed({"file": points, "by": by, "level": level, "seed": seed}),
         Sensors(uncertainty, systematic),
     )

@@ -2,11 +2,12 @@ from itertools import product
 
 import numpy as np
 
-from workbench.base.errors import counted
-from workbench.reporting.chart import Axis, Bars, Chart, Dots, Label, Line, Mark, wants_log
+from workbench.base.errors import counted, listing
+from workbench.reporting.chart import Axis, Band, Bars, Chart, Dots, Label, Line, Mark, wants_log
 from workbench.reporting.charts import common, fit
-from workbench.reporting.digits import per_cent
+from workbench.reporting.digits import per_cent, short
 from workbench.reporting.pages.discover import FAMILIES
+from workbench.search.parting import Parting
 from workbench.search.results import Discovery, Stability
 
 
@@ -20,6 +21,8 @@ def _front(result: Discovery) -> Chart:
         Line(sizes[front], scores[front], style=-1),
         Line(across, np.repeat(result.threshold, 2), "dash", name="best + 1 standard error"),
     ]
+    if result.fit.residual != "absolute" and result.fit.weights == "none":
+        marks.append(Line(across, np.repeat(result.floor.mad, 2), "dot", name="floor", style=1))
     if result.best_published:
         level = np.repeat(result.best_published.errors.mad, 2)
         marks.append(Line(across, level, "dot", name=f"{result.best_published.name} (published)", style=-1))
@@ -35,7 +38,7 @@ def _front(result: Discovery) -> Chart:
         ]
         marks += [dots(own, family, style, not is_real)] if own else []
     marks.append(dots([0], f"recommended ({chosen.family})", None, False))
-    caption = "The bars are one standard error. The simplest form below the dashed line is recommended."
+    caption = "The bars are one standard error. The recommended form is the simplest below the dashed line that no other clearly outdoes."
     if not all(each.beyond_chance for each in candidates):
         caption += " Hollow marks gain no more on the simpler forms than chance would, and do not count."
     if result.nested:
@@ -70,7 +73,36 @@ def _frequencies(result: Discovery, stability: Stability) -> Chart:
     )
 
 
+def _parting(result: Discovery, parting: Parting) -> Chart:
+    ordered = sorted(result.candidates, key=lambda each: (each.size, each.score))
+    numbers = {each.formula: number for number, each in enumerate(ordered, 1)}
+    curves = parting.curves[np.isfinite(parting.curves)]
+    room = np.array([min(curves.min(), 0), max(curves.max(), 0)]) + np.array([-0.05, 0.05]) * parting.spread
+    marks: list[Mark] = [
+        Band(np.array(parting.ends), room[[0, 0]], room[[1, 1]], name="range of the rows", style=-1, guide=True),
+        Line(
+            parting.along,
+            np.zeros(len(parting.along)),
+            name=f"form {numbers[result.recommended.formula]} (recommended)",
+        ),
+    ]
+    for style, (formula, curve) in enumerate(zip(parting.deviations, parting.curves, strict=True)):
+        marks.append(Line(parting.along, curve, "dash", name=f"form {numbers[formula]}", style=style))
+    others = listing(f"{name} = {short(value, 2)}" for name, value in parting.at.items() if name != parting.group)
+    unit = result.fit.model.units.get(parting.group, "")
+    return Chart(
+        "parting",
+        "Where equally good forms part",
+        Axis(common.label_of(parting.group, unit), log=wants_log(parting.along, 5)),
+        Axis(f"deviation from the recommended {common.label_of(result.target, '%')}"),
+        marks,
+        "These forms fit the rows equally well, and a run where they part would tell them apart."
+        + f" They are drawn at {others}." * bool(others),
+    )
+
+
 def charts(result: Discovery) -> list[Chart]:
     stability = result.stability
     frequencies = [_frequencies(result, stability)] if stability and stability.groups else []
-    return [_front(result), *frequencies, *fit.charts(result.fit)]
+    parting = [_parting(result, each) for each in result.partings[:1]]
+    return [_front(result), *frequencies, *parting, *fit.charts(result.fit)]

@@ -1,10 +1,11 @@
 from workbench.base.errors import counted, listing
 from workbench.formulas import parse_expression, render
-from workbench.reporting.digits import per_cent
+from workbench.reporting.digits import per_cent, short
 from workbench.reporting.document import Block, Document, Facts, Formula, Grid, Lines, Text
 from workbench.reporting.pages import common
 from workbench.reporting.pages.fit import digits_of, intervals_in_words, method_of
 from workbench.reporting.pages.fit import gap as gap_of_fit
+from workbench.search.parting import Parting
 from workbench.search.results import Candidate, Discovery
 
 FAMILIES = {
@@ -15,6 +16,8 @@ FAMILIES = {
     "blend": "a blend of two products of powers",
     "drift": "a product of powers with a drifting exponent",
     "regimes": "two regimes with a break",
+    "composed": "a composed form",
+    "linear": "a sum of logarithms",
 }
 _TO_QUOTE = "the larger of the cross-validated MAD and the whole search's, since a search flatters its winner"
 
@@ -25,7 +28,7 @@ def _headline(result: Discovery) -> str:
         what = f"{result.base} times {what}" if chosen.size else f"{result.base} as published"
     left = "The factor" if result.base else result.target_group.name if result.target_group else result.target
     depends = f"{left} depends on {listing(chosen.groups)}. " if chosen.groups else ""
-    return f"{depends}The simplest form within one standard error of the best is {what}:"
+    return f"{depends}The simplest form that does as well as any is {what}:"
 
 
 def _regimes(result: Discovery) -> list[Block]:
@@ -40,21 +43,43 @@ def _regimes(result: Discovery) -> list[Block]:
 
 
 def _errors(result: Discovery) -> Grid:
-    errors = result.fit.errors
+    errors = result.recommended.errors
     lines = [("in the fit", errors.fit)]
     if crossed := errors.cross_validated:
         lines.append((f"cross-validated ({crossed.scheme})", crossed))
     if result.nested:
         lines.append((f"whole search ({result.nested.scheme})", result.nested))
+    lines.append(("floor (a flexible model, held out)", result.floor))
     if errors.at_given_q:
         lines.append(("of h, solved at the given q", errors.at_given_q))
     if result.best_published:
         lines.append((f"best published: {result.best_published.name}", result.best_published.errors))
+    if result.fit.residual == "absolute":
+        # Near zero, a deviation in per cent says nothing.
+        rows = [[label, short(each.rmse, 3), common.error_cells(each)[-1]] for label, each in lines]
+        return Grid(["deviations", f"RMS in SI units of {result.target}", "r"], rows, "lrr")
     rows = [[label, *common.error_cells(each), f"{each.rows:,}"] for label, each in lines]
     # The count of rows is news only where it differs.
     width = 6 + (len({each.rows for _, each in lines}) > 1)
     headers = ["deviations", *common.ERROR_HEADERS, "rows"]
     return Grid(headers[:width], [row[:width] for row in rows], "lrrrrrr"[:width])
+
+
+def _point(parting: Parting) -> str:
+    return ", ".join(
+        f"{name} = {short(value, 2 if value < 0.9 or value > 1 else 3)}" for name, value in parting.at.items()
+    )
+
+
+def _parting(result: Discovery, parting: Parting) -> str:
+    in_si = " (SI)" * any(result.about.unit(name) for name in parting.at if name in result.fit.ranges)
+    return f"at {_point(parting)}{in_si}, where equally good forms differ by {parting.spread:.0f} %"
+
+
+def _partings(result: Discovery) -> list[Block]:
+    rows = [[f"{each.group} {each.side} the rows", _point(each), f"{each.spread:.0f} %"] for each in result.partings]
+    title = "Where equally good forms part"
+    return [Grid(["where", "at, in SI", "apart by"], rows, "llr", title=title, detail=True)] if rows else []
 
 
 def _facts(result: Discovery) -> Facts:
@@ -73,7 +98,8 @@ def _facts(result: Discovery) -> Facts:
         ("method", method_of(fit)),
         ("intervals", f"{intervals_in_words(fit.intervals)}; they take the form as given" if fit.constants else ""),
         ("search", searched),
-        ("to quote", _TO_QUOTE if result.nested else ""),
+        ("to quote", _TO_QUOTE if result.nested and fit.residual != "absolute" else ""),
+        ("measure next", _parting(result, result.partings[0]) if result.partings else ""),
     ]
     if result.rounded:
         rounded = result.rounded.fit
@@ -174,6 +200,7 @@ def page(result: Discovery) -> Document:
     fit = result.fit
     blocks: list[Block] = [Text(_headline(result)), Formula(fit.form.equation, digits_of(fit)), *_regimes(result)]
     blocks += [common.constants_grid(fit.constants, fit.intervals.level)] if fit.constants else []
-    blocks += [_errors(result), _facts(result), *_rounded(result), *_front(result), *_groups(result)]
+    blocks += [_errors(result), _facts(result), *_rounded(result), *_front(result), *_partings(result)]
+    blocks += _groups(result)
     blocks += [common.findings(result), *common.provenance(result.about, result.rows)]
     return Document(f"A form for {result.target} in {common.origin(result.about)}", blocks)

@@ -9,7 +9,18 @@ import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.search.composed.model import BRACKETS, ComposedModel, column
-from workbench.search.composed.trees import DRIFTS, Composed, Factor, Path, Product, bracket, edited, multiplier, raised, varying
+from workbench.search.composed.trees import (
+    DRIFTS,
+    Composed,
+    Factor,
+    Path,
+    Product,
+    bracket,
+    edited,
+    multiplier,
+    raised,
+    varying,
+)
 from workbench.search.screening import Trial
 from workbench.search.shapes import Rules, Sample
 
@@ -90,7 +101,9 @@ class _Dictionary:
         self.sort, self.factors = sort, [factor for kind in kinds for factor in kind]
         self.ends = np.cumsum([0, *map(len, kinds)])
         columns = [
-            BRACKETS[each.kind](*(_log_of(part, sample) for part in each.parts))[0] if each.parts else column(each, sample)
+            BRACKETS[each.kind](*(_log_of(part, sample) for part in each.parts))[0]
+            if each.parts
+            else column(each, sample)
             for each in self.factors
         ]
         self.columns = np.nan_to_num(np.array(columns).reshape(-1, len(sample)), nan=0, posinf=0, neginf=0)
@@ -124,8 +137,8 @@ class _Linearised:
 
 
 def _subsets(factors: Sequence[int]) -> list[tuple[int, ...]]:
-    counts = {1, 2, len(factors) - 1, len(factors)} - {0} if len(factors) < 5 else {1, len(factors) - 1, len(factors)}
-    return [subset for count in sorted(counts) for subset in combinations(factors, count)]
+    counts = {1, 2 if len(factors) < 5 else 1, len(factors) - 1, len(factors)}
+    return [subset for count in sorted(counts) if count > 0 for subset in combinations(factors, count)]
 
 
 def _wraps(inner: Product, log: Array) -> Iterator[tuple[Array, Callable[[], Product]]]:
@@ -176,7 +189,12 @@ class Growth:
             if leaf.group in active and (leaf.kind != "exp" or sample.values[leaf.group].min() < 0)
         ]
         pairs = [
-            _sums((first._replace(value=first.value * a), second._replace(value=second.value * b)), sample, (1,), _PLACES[::2])
+            _sums(
+                (first._replace(value=first.value * a), second._replace(value=second.value * b)),
+                sample,
+                (1,),
+                _PLACES[::2],
+            )
             for first, second in combinations(self.units, 2)
             for a, b in product((1.3, -1.3), repeat=2)
         ]
@@ -194,7 +212,9 @@ class Growth:
                 yield Offer(gain, dictionary.sort, path, partial(tuple, (*factors, factor)))
 
     def _wrapped(self, fit: _Linearised, share: Array, path: Path, factors: Product, first: int) -> Iterator[Offer]:
-        movable = [at for at, each in enumerate(factors) if each.kind != "multiplier" and each.group not in self.rules.limits]
+        movable = [
+            at for at, each in enumerate(factors) if each.kind != "multiplier" and each.group not in self.rules.limits
+        ]
         for subset in _subsets(movable):
             inner = tuple(factors[at] for at in subset)
             rest = tuple(each for at, each in enumerate(factors) if at not in subset)
@@ -202,7 +222,9 @@ class Growth:
             columns, makers = zip(*_wraps(inner, log), strict=True)
             gains = fit.gains(share, np.array(columns))
             for place in np.argsort(-gains, kind="stable")[:2]:
-                yield Offer(gains[place], "wrap", path, partial(lambda kept, make: (*kept, *make()), rest, makers[place]))
+                yield Offer(
+                    gains[place], "wrap", path, partial(lambda kept, make: (*kept, *make()), rest, makers[place])
+                )
 
     def _ridges(self, fit: _Linearised, factors: Product) -> Iterator[Product]:
         """A sum of two products curves in one direction only, which is the main axis of a fitted quadratic."""
@@ -215,7 +237,9 @@ class Growth:
         curvature[a, b] = np.linalg.solve(gram + np.diag(1e-3 * gram.diagonal() + 1e-100), design @ fit.r)[: len(a)]
         sizes, axes = np.linalg.eigh(curvature + curvature.T)
         axis = axes[:, np.abs(sizes).argmax()]
-        inner = tuple(raised((unit,), 1.5 * part)[0] for unit, part in zip(self.units, axis, strict=True) if abs(part) > 0.12)
+        inner = tuple(
+            raised((unit,), 1.5 * part)[0] for unit, part in zip(self.units, axis, strict=True) if abs(part) > 0.12
+        )
         for sign in (1, -1) if len(inner) > 2 else ():
             offered = _Dictionary("pair", [_sums(inner, self.sample, (sign,), _PLACES)], self.sample)
             for gain, factor in offered.best(fit.gains(fit.shares[0], offered.columns), 1):
@@ -231,7 +255,9 @@ class Growth:
             for at, factor in enumerate(factors):
                 if factor.fixed and factor.group not in self.rules.limits:
                     freed = (*factors[:at], factor._replace(fixed=False), *factors[at + 1 :])
-                    offers.append(Offer(fit.gains(share, fit.bases[[first + at]])[0], "free", path, partial(tuple, freed)))
+                    offers.append(
+                        Offer(fit.gains(share, fit.bases[[first + at]])[0], "free", path, partial(tuple, freed))
+                    )
             first += len(factors)
         left = dict(_TAKEN)
         for offer in sorted(offers, key=lambda offer: -offer.gain):

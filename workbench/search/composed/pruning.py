@@ -63,7 +63,11 @@ def _ties(shape: Composed, places: dict[tuple[Path, int], int], path: Path, at: 
             continue
         for into, weights in ((1, {2: 1, 0: pair.value}), (0, {2: 1, 1: pair.value}), (-1, {0: 1, 1: -1})):
             if weights.keys() <= sides.keys():
-                yield {sides[side]: weight for side, weight in weights.items()}, 0, _gathered(path, at, Factor(*leaf), into)
+                yield (
+                    {sides[side]: weight for side, weight in weights.items()},
+                    0,
+                    _gathered(path, at, Factor(*leaf), into),
+                )
 
 
 def _moves(shape: Composed, bases: Array, rules: Rules) -> Iterator[Move]:
@@ -77,9 +81,16 @@ def _moves(shape: Composed, bases: Array, rules: Rules) -> Iterator[Move]:
         if not factor.fixed and factor.kind not in _NO_EXPONENT and factor.group not in rules.limits:
             if factor.kind == "power" and not path:
                 continue
-            offered = {min(values, key=lambda each: abs(each - factor.value)) for values in (_ROUND[:2], _ROUND[: 6 if factor.parts else 2])}
+            offered = {
+                min(values, key=lambda each: abs(each - factor.value))
+                for values in (_ROUND[:2], _ROUND[: 6 if factor.parts else 2])
+            }
             for value in sorted(offered):
-                yield {place: 1}, value, _swapped(path, at, lambda old, value=value: (old._replace(value=value, fixed=True),))  # type: ignore[misc]
+                yield (
+                    {place: 1},
+                    value,
+                    _swapped(path, at, lambda old, value=value: (old._replace(value=value, fixed=True),)),
+                )  # type: ignore[misc]
         if factor.kind in PAIRS:
             yield from _ties(shape, places, path, at, factor)
 
@@ -124,7 +135,9 @@ def alike(shape: Composed) -> Iterator[Product]:
                 inverse = tuple(each._replace(value=-each.value) for each in factor.parts[1])
                 others = [factor._replace(kind="saturation", parts=(inverse,), value=-factor.value)]
             elif factor.kind == "rest" and any(each.leaf == ("power", factor.group, -1) for each in factors):
-                rest = tuple(each for each in factors if each is not factor and each.leaf != ("power", factor.group, -1))
+                rest = tuple(
+                    each for each in factors if each is not factor and each.leaf != ("power", factor.group, -1)
+                )
                 yield edited(shape.tree, path, (*rest, factor._replace(kind="odds", value=-factor.value, fixed=False)))
             for other in others:
                 yield edited(shape.tree, path, (*factors[:at], other, *factors[at + 1 :]))

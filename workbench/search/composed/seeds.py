@@ -88,8 +88,8 @@ def _signed(sample: Sample, rules: Rules) -> Iterator[Product]:
 
 def first_trees(seeds: Seeds, trials: Sequence[Trial[Shape]]) -> Iterator[Product]:
     sample, rules = seeds.sample, seeds.rules
-    if sample.is_linear:
-        yield from _signed(sample, rules)
+    if rules.known or sample.is_linear:
+        yield from [shape.tree for shape in rules.known] or _signed(sample, rules)
         return
     best: dict[tuple[str, str, int], Trial[Shape]] = {}
     for trial in sorted(trials, key=lambda trial: trial.cost):

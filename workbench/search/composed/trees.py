@@ -21,7 +21,16 @@ from typing import Any, NamedTuple
 PAIRS = ("sum", "difference")
 SATURATING = ("saturation", "tanh", "log1p")
 DRIFTS = ("drift", "linear-drift")
-_INTRICACY = {"multiplier": 0, "power": 0, "rest": 0.25, "odds": 0.4, "sum": 0.4, "difference": 0.8, "exp": 1.25, "exponential": 1.75}
+_INTRICACY = {
+    "multiplier": 0,
+    "power": 0,
+    "rest": 0.25,
+    "odds": 0.4,
+    "sum": 0.4,
+    "difference": 0.8,
+    "exp": 1.25,
+    "exponential": 1.75,
+}
 """What a factor costs a reader beside its constant, in constants. Every other kind costs one."""
 _FIRST_POWER, _ROUND_EXPONENT, _NESTED = 0.7, 0.8, 0.5
 """The same for an exponent of 1 or -1, for another that is round, and for a bracket within another."""

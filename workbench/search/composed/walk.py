@@ -87,13 +87,17 @@ class Walk:
         """The choice of its brackets counts as one of a form's constants."""
         trial = self.trials[shape]
         if trial not in self.verdicts:
-            fits = shape.size + (not shape.is_plain) <= self.rules.most_constants and self.rules.required <= shape.groups
+            fits = (
+                shape.size + (not shape.is_plain) <= self.rules.most_constants and self.rules.required <= shape.groups
+            )
             self.verdicts[trial] = fits and trial.is_determined() and physics.holds(trial, self.rules)
         return self.verdicts[trial]
 
     def ranked(self) -> Iterator[Trial[Composed]]:
         """Those that may be recommended, the best first."""
-        return (self.trials[shape] for shape in sorted(self.merits, key=self.merits.__getitem__) if self.is_eligible(shape))
+        return (
+            self.trials[shape] for shape in sorted(self.merits, key=self.merits.__getitem__) if self.is_eligible(shape)
+        )
 
     def _expand(self, shape: Composed) -> None:
         trial = self.trials[shape]

@@ -13,6 +13,7 @@ _LEAVES = {
     "power": "{}",
     "rest": "(1 - {})",
     "odds": "({0} / (1 - {0}))",
+    "against": "((1 - {0}) / {0})",
     "more": "(1 + {})",
     "log": "log{}",
     "neglog": "(-log{})",
@@ -88,7 +89,9 @@ class _Writer(Naming):
         if factor.parts:
             self.brackets += 1
             return self.constant("m" if self.brackets == 1 else f"m_{self.brackets}", factor.value, True)
-        drifts = [each for each in product if each.kind in DRIFTS and each.group == factor.group and factor.kind == "power"]
+        drifts = [
+            each for each in product if each.kind in DRIFTS and each.group == factor.group and factor.kind == "power"
+        ]
         exponent = self.constant(self._name(factor), factor.value, not drifts)
         if factor.kind == "power":
             self.of_group[exponent] = factor.group
@@ -105,6 +108,8 @@ class _Writer(Naming):
     def product(self, product: Product, name: str = "") -> str:
         above, below = list[str](), list[str]()
         for factor in product:
+            if factor.kind == "odds" and factor.value < 0:
+                factor = factor._replace(kind="against", value=-factor.value)
             if factor.kind == "multiplier":
                 above.append(self.constant(name or next(self.letters), math.exp(factor.value)))
             elif factor.kind in ("exp", "exponential"):

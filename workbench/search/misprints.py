@@ -1,0 +1,66 @@
+"""Rows that lie far from a form, and as far from what their neighbours make of it."""
+
+import numpy as np
+
+from workbench.base.arrays import Array, Index, Mask
+from workbench.base.distributions import student
+
+_FEWEST_ROWS, _NEIGHBOURS, _ROWS_OF_SOURCE = 20, 9, 8
+_FALSE_ALARMS = 0.002
+"""The chance that a table of normal errors has a row beyond the limit."""
+_MOST = 0.08
+"""The share of the rows. More than these are no misprints, but another regime or another kind of scatter."""
+_MATTERS = 0.05
+"""The share of the sum of squares that they must hold, or they cannot have bent the form."""
+_SMALLEST = 0.02
+"""A smaller deviation is no misprint, however exact the other rows are."""
+
+
+def _scatter(residuals: Array, axis: int | None = None) -> Array:
+    """The standard deviation from the median absolute deviation, which a few wild rows do not move."""
+    return np.asarray(1.4826 * np.median(np.abs(residuals - np.median(residuals, axis, keepdims=True)), axis))
+
+
+def _standardised(residuals: Array, clusters: Index) -> tuple[Array, Array]:
+    """Less the offset of each source that has enough rows to show one, and the scatter to expect in each row."""
+    centred, own = residuals - np.median(residuals), np.zeros(len(residuals))
+    order, ends = np.argsort(clusters, kind="stable"), np.cumsum([0, *np.bincount(clusters)])
+    for source in np.flatnonzero(np.diff(ends) >= _ROWS_OF_SOURCE):
+        rows = order[ends[source] : ends[source + 1]]
+        centred[rows], own[rows] = residuals[rows] - np.median(residuals[rows]), _scatter(residuals[rows])
+    return centred, np.maximum(own, max(float(_scatter(centred)), 1e-300))
+
+
+def _limit(sizes: Array) -> float:
+    """Raised until the rows beyond it stand apart, as the tail of a wide scatter does not."""
+    # The median absolute deviation is worth 37 % of the rows.
+    limit = float(student(0.37 * len(sizes), 1 - _FALSE_ALARMS / len(sizes)))
+    while ((sizes > limit / 1.4) & (sizes <= limit)).sum() > (sizes > limit).sum() > 0:
+        limit *= 1.2
+    return limit
+
+
+def _alone(rows: Index, residuals: Array, scatter: Array, inputs: Array, limit: float) -> Index:
+    """Where a form is wrong, the rows nearby miss it too."""
+    from scipy.spatial import KDTree
+
+    places = (inputs / np.maximum(inputs.std(axis=1, keepdims=True), 1e-300)).T
+    around = residuals[KDTree(places).query(places[rows], _NEIGHBOURS + 1)[1]]
+    off = np.abs(residuals[rows] - np.median(around, axis=1))
+    return rows[off > 0.8 * limit * np.maximum(scatter[rows], 0.7 * _scatter(around, 1))]
+
+
+def misprints(residuals: Array, inputs: Array, clusters: Index) -> Mask:
+    """`residuals` are shares of the target, and not finite where the form has no value. `inputs` are its groups."""
+    found = np.zeros(len(residuals), dtype=bool)
+    if len(residuals) < _FEWEST_ROWS:
+        return found
+    centred, scatter = _standardised(np.clip(np.nan_to_num(residuals, nan=10), -10, 10), clusters)
+    sizes = np.abs(centred) / scatter
+    limit = _limit(sizes)
+    rows = np.flatnonzero((sizes > limit) & (np.abs(centred) > _SMALLEST))
+    if len(rows) and len(inputs):
+        rows = _alone(rows, centred, scatter, inputs, limit)
+    if len(rows) <= _MOST * len(residuals) and centred[rows] @ centred[rows] > _MATTERS * (centred @ centred):
+        found[rows] = True
+    return found
