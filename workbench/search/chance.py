@@ -13,7 +13,7 @@ import numpy as np
 
 from workbench.base.arrays import Array, Index
 from workbench.search.screening import Trial
-from workbench.search.shapes import Structure
+from workbench.search.shapes import Sample, Structure
 
 _PRICE = 6.0
 """In twice the log likelihood, with one candidate. Chance pays it about once in 70 times."""
@@ -46,6 +46,23 @@ class Scatter(NamedTuple):
         return cls(size, float(np.mean(news**2)) + _EXACT, _EXACT)
 
 
+def scatter_of(size: float, residuals: Array, sample: Sample) -> Scatter:
+    if not sample.is_log:
+        return Scatter.of(size, residuals, sample.clusters)
+    return Scatter.of_log(size, residuals if sample.places is None else residuals[np.argsort(sample.places)])
+
+
+def units_of(sample: Sample) -> int:
+    """How many independent things the scatter between them rests on."""
+    return len(sample) if sample.is_log else int(sample.clusters.max()) + 1
+
+
+def surprise(residuals: Array, sample: Sample) -> float:
+    """Minus twice the log likelihood, but for a constant."""
+    scatter, units = scatter_of(0, residuals, sample), units_of(sample)
+    return units * math.log(scatter.between) + (len(sample) - units) * math.log(scatter.within)
+
+
 def evidence(simpler: Scatter, richer: Scatter, rows: int, clusters: int) -> float:
     """Twice the log likelihood ratio, where each cluster has an offset of its own; less for few degrees of freedom.
 
@@ -63,28 +80,28 @@ def price_of_constant(candidates: int) -> float:
     return _PRICE + 2 * math.log(max(candidates, 1))
 
 
-def beyond_chance(forms: Sequence[Scatter], clusters: Index, candidates: int) -> list[bool]:
+def beyond_chance(forms: Sequence[Scatter], sample: Sample) -> list[bool]:
     """For each form, whether it pays for its constants against every simpler form that does."""
-    price, count = price_of_constant(candidates), int(clusters.max()) + 1
+    price, count = price_of_constant(len(sample.logs)), units_of(sample)
     passed = [False] * len(forms)
     for place in sorted(range(len(forms)), key=lambda at: forms[at].size):
         form = forms[place]
         simpler = [other for other, is_in in zip(forms, passed, strict=True) if is_in and other.size < form.size]
         # No search goes into a plain multiplier.
         passed[place] = form.size == 1 or all(
-            evidence(other, form, len(clusters), count) > price * (form.size - other.size) for other in simpler
+            evidence(other, form, len(sample), count) > price * (form.size - other.size) for other in simpler
         )
     return passed
 
 
-def outdone(forms: Sequence[Scatter], passed: Sequence[bool], clusters: Index, candidates: int) -> list[bool]:
+def outdone(forms: Sequence[Scatter], passed: Sequence[bool], sample: Sample) -> list[bool]:
     """For each form, whether another pays for its further constants with a price to spare.
 
     Only where the rows are independent. The standard error of a score is then mostly noise that all forms share, and
     the likelihood tells them apart far better. Between sources, it is a real doubt about the next rig.
     """
-    rows, price = len(clusters), price_of_constant(candidates)
-    rivals = [form for form, is_in in zip(forms, passed, strict=True) if is_in and clusters.max() + 1 == rows]
+    rows, price = len(sample), price_of_constant(len(sample.logs))
+    rivals = [form for form, is_in in zip(forms, passed, strict=True) if is_in and sample.is_independent]
     return [
         any(evidence(form, other, rows, rows) > price * max(other.size - form.size, 0) + _PRICE for other in rivals)
         for form in forms
@@ -99,9 +116,10 @@ def misfits(trial: Trial[Structure]) -> bool:
         return False
     frequencies = rng.normal(0, 1.3 / math.sqrt(len(groups)), (count, len(groups))) / sample.spread[groups]
     waves = np.cos(frequencies @ sample.logs[groups] + rng.uniform(0, 2 * np.pi, (count, 1)))
+    waves *= 1 if sample.is_linear else sample.weights
     design = np.vstack([jacobian / np.linalg.norm(jacobian, axis=1, keepdims=True).clip(1e-300), waves]).T
     fitted, _, rank, _ = np.linalg.lstsq(design, r, rcond=1e-6)
-    before, after = (Scatter.of(0, each, sample.clusters) for each in (r, r - design @ fitted))
+    before, after = (scatter_of(0, each, sample) for each in (r, r - design @ fitted))
     added = max(int(rank) - len(jacobian), 1)
-    gain = evidence(before, after._replace(size=added), len(r), int(sample.clusters.max()) + 1)
+    gain = evidence(before, after._replace(size=added), len(r), units_of(sample))
     return gain > added + 2 * math.sqrt(2 * added)

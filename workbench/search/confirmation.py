@@ -147,22 +147,33 @@ class Engine:
         return Confirmed(form.shape, form.theta, written, found, residuals, deviations, score)
 
     def cold(self, form: Found, written: Written, warm: Fit) -> Confirmed | None:
-        """The fit from no starting values, if that finds as low a minimum as the warm one."""
-        rows, tried = len(warm.points), self._fit(form.shape, written, False, self.quick)
+        """The fit from no starting values, if that finds the same minimum. Another might break a condition."""
+        if not (tried := self._fit(form.shape, written, False, self.quick)):
+            return None
+        rows, gap = len(warm.points), tried.residual_sum_of_squares - warm.residual_sum_of_squares
         # A kink leaves many minima, closer together than the share of one row.
-        allowed = warm.residual_sum_of_squares * (1 + 1 / rows) + 1e-16 * rows
-        return self.fitted(form, written, warm=False) if tried and tried.residual_sum_of_squares <= allowed else None
+        is_near = (
+            gap if form.shape.family == "regimes" else abs(gap)
+        ) <= warm.residual_sum_of_squares / rows + 1e-16 * rows
+        signs = [sorted(np.sign(list(each.model.constants.values()))) for each in (tried, warm)]
+        return (
+            self.fitted(form, written, warm=False)
+            if is_near and (signs[0] == signs[1] or form.shape.kind != "composed")
+            else None
+        )
 
-    def first_of(self, form: Found, ways: Sequence[Written]) -> Confirmed | None:
-        """The first spelling that needs no starting values; failing that, the plainest with them."""
+    def first_of(self, form: Found, ways: Sequence[Written], cold: bool) -> Confirmed | None:
+        """The first spelling that needs no starting values; failing that or without `cold`, the plainest with them."""
         if form.shape.kind == "power":
             return self.fitted(form, ways[0], warm=False)
         solved = []
         for written in ways:
             if warm := self._fit(form.shape, written, True, self.quick):
+                solved.append(written)
+                if not cold:
+                    break
                 if found := self.cold(form, written, warm):
                     return found
-                solved.append(written)
         fallback = self.fitted(form, solved[0], warm=True) if solved else None
         return fallback and fallback.from_its_start()
 
@@ -208,6 +219,6 @@ class Engine:
             times_of(points),
         )
 
-    def confirm(self, found: Found) -> Confirmed | None:
+    def confirm(self, found: Found, cold: bool = True) -> Confirmed | None:
         found, ways = self._spelt(found)
-        return self.first_of(found, ways) if ways else None
+        return self.first_of(found, ways, cold) if ways else None

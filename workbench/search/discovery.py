@@ -22,7 +22,7 @@ from workbench.quantities import Points, describe
 from workbench.search import findings, flexible, one_rig, resampling, selection
 from workbench.search.conditions import Conditions
 from workbench.search.confirmation import Confirmed, Engine
-from workbench.search.exploration import Found
+from workbench.search.exploration import Found, Outcome
 from workbench.search.leakage import COEFFICIENTS, is_gradient
 from workbench.search.parting import partings
 from workbench.search.pool import Pool
@@ -66,10 +66,15 @@ def _shortlist(forms: Sequence[Found]) -> list[Found]:
 def _confirmed(engine: Engine, forms: Sequence[Found], deadline: float) -> tuple[list[Confirmed], bool]:
     """The engine's fits of the shortlist, and whether there was time for all. The next in line replaces a failure."""
     done: dict[Found, Confirmed | None] = {}
+    # A cold start takes seconds for a composed form, so among several of those only the winner is tried that way.
+    winner = Outcome(list(forms), 0, True).recommended if forms else None
+    warm = {
+        form for form in forms if winner and form is not winner and form.shape.kind == winner.shape.kind == "composed"
+    }
 
     def confirm(found: Found) -> None:
         if time.time() < deadline or found.shape.family in ("constant", "power") or not any(done.values()):
-            done[found] = engine.confirm(found)
+            done[found] = engine.confirm(found, cold=found not in warm)
 
     while left := [form for form in forms if done.get(form, True)]:
         if not (waiting := [form for form in _shortlist(left) if form not in done]):
@@ -148,14 +153,16 @@ def _searched(pool: Pool) -> list[str]:
     return [name for group in pool.groups for name in names(parse_expression(group.expression))]
 
 
-def _floor(engine: Engine, chosen: Confirmed, seed: int) -> tuple[Deviations, list[Finding]]:
+def _floor(engine: Engine, chosen: Confirmed, constrained: bool) -> tuple[Deviations, list[Finding]]:
     sample, rows = engine.sample, np.arange(len(engine.sample))
     if len(sample) > flexible.MOST_ROWS:
-        rows = np.sort(np.random.default_rng(seed).choice(len(sample), flexible.MOST_ROWS, replace=False))
+        rows = np.sort(np.random.default_rng(0).choice(len(sample), flexible.MOST_ROWS, replace=False))
     residuals, part = np.full(len(sample), np.nan), sample.take(rows)
     residuals[rows] = flexible.floor(part, chosen.residuals[rows])
     errors = deviations(engine.target(residuals), engine.measured, "Gaussian process, held out")
-    return errors, list(findings.underfit(chosen.deviations[rows], part.deviations(residuals[rows]), part.clusters))
+    return errors, list(
+        findings.underfit(chosen.deviations[rows], part.deviations(residuals[rows]), part.clusters, constrained)
+    )
 
 
 def _no_form(points: Points, conditions: Conditions) -> InputError:
@@ -198,7 +205,7 @@ def discover(
     scores = [form.score for form in forms]
     chosen, threshold = forms[selection.recommended(scores)], selection.threshold(scores)
     equals = [form for form in forms if form is not chosen and form.score.error <= threshold and not form.score.outdone]
-    floor, own = _floor(engine, chosen, seed)
+    floor, own = _floor(engine, chosen, options.conditions.are_physical)
     simpler, exponents, all_rounded = rounded(engine, chosen, deadline)
     outer = resampling.nested(sample, rules, bool(units), seed, deadline) if options.nested else None
     shapes, all_drawn = resampling.choices(sample, rules, outcome, options.resamples, seed, deadline)

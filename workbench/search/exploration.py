@@ -10,8 +10,9 @@ import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.search import physics, selection
-from workbench.search.chance import Scatter, beyond_chance, outdone, price_of_constant
+from workbench.search.chance import beyond_chance, outdone, scatter_of
 from workbench.search.composed.seeds import first_trees
+from workbench.search.composed.trees import Composed
 from workbench.search.composed.walk import Walk
 from workbench.search.families import FamilyWalk
 from workbench.search.screening import Trial
@@ -21,8 +22,6 @@ from workbench.search.shapes import Rules, Sample, Shape, Structure
 
 _VALIDATED = 4
 """Shapes of one kind and size that are cross-validated."""
-_COMPOSED = 80
-"""The best composed forms that are looked through, for two unlike ones of each size."""
 _ROWS_A_CONSTANT = 3
 
 Scored = tuple[Trial[Structure], Score]
@@ -51,8 +50,11 @@ def _scored(trial: Trial[Structure], rules: Rules) -> Scored | None:
     shape, sample = trial.shape, trial.model.sample
     if (held_out := trial.held_out(rules)) is None:
         return None
-    is_plain = shape.family in ("constant", "power")
-    score = Score(rules.size(shape), np.nan, np.nan, len(shape.groups), is_plain, intricacy=shape.intricacy)
+    is_plain, intricacy = shape.family in ("constant", "power"), shape.intricacy
+    if isinstance(shape, Shape) and shape.kind != "power":
+        # The families write a group that reaches zero as exp(n X), though it has powers.
+        intricacy += sum(term.is_exponent and sample.values[term.group].min() == 0 for term in shape.terms)
+    score = Score(rules.size(shape), np.nan, np.nan, len(shape.groups), is_plain, intricacy=intricacy)
     return trial, selection.rescored(score, sample.deviations(held_out), sample.clusters)
 
 
@@ -71,34 +73,27 @@ def _best_of_families(trials: Iterable[Trial[Shape]], rules: Rules) -> list[Scor
     return list(best.values())
 
 
-def _best_composed(walk: Walk) -> list[Scored]:
-    """They are ranked by their merit, which counts how hard a form is to read."""
+def _best_composed(walk: Walk, families: Sequence[Scored]) -> list[Scored]:
+    """Two unlike ones of each size, by their merit, which counts how hard a form is to read."""
     best, counts, outlines = list[Scored](), Counter[int](), set[object]()
-    for place, trial in enumerate(walk.ranked()):
-        shape = trial.shape
-        is_wanted = counts[shape.size] < (2 if place < _COMPOSED else 1) and (shape.size, shape.outline) not in outlines
-        is_new = not shape.is_plain or walk.sample.is_linear
-        if (
-            is_wanted
-            and is_new
-            and (place < _COMPOSED or shape.size < max(counts))
-            and (found := _scored(trial, walk.rules))
-        ):
+
+    def is_wanted(trial: Trial[Composed]) -> bool:
+        shape, length = trial.shape, trial.shape.size + trial.shape.intricacy
+        is_new = not any(score.length <= length and other.cost <= 1.001 * trial.cost for other, score in families)
+        return is_new and counts[shape.size] < 2 and (shape.size, shape.outline) not in outlines
+
+    for trial in walk.ranked(is_wanted):
+        if found := _scored(trial, walk.rules):
             best.append(found)
-            counts[shape.size] += 1
-            outlines.add((shape.size, shape.outline))
+            counts[trial.shape.size] += 1
+            outlines.add((trial.shape.size, trial.shape.outline))
     return best
 
 
 def _guarded(forms: Sequence[Scored], sample: Sample) -> list[Found]:
-    residuals, clusters = [(score.length, trial.linearised()[0]) for trial, score in forms], sample.clusters
-    if sample.is_log:
-        order = slice(None) if sample.places is None else np.argsort(sample.places)
-        scatters, clusters = [Scatter.of_log(size, each[order]) for size, each in residuals], np.arange(len(sample))
-    else:
-        scatters = [Scatter.of(*each, clusters) for each in residuals]
-    passed = beyond_chance(scatters, clusters, len(sample.logs))
-    behind = outdone(scatters, passed, sample.clusters, len(sample.logs))
+    scatters = [scatter_of(score.length, trial.residuals, sample) for trial, score in forms]
+    passed = beyond_chance(scatters, sample)
+    behind = outdone(scatters, passed, sample)
     return [
         Found(trial.shape, trial.theta, score._replace(beyond_chance=is_in, outdone=is_out))
         for (trial, score), is_in, is_out in zip(forms, passed, behind, strict=True)
@@ -138,9 +133,7 @@ def explore(sample: Sample, rules: Rules, deadline: float = np.inf) -> Outcome:
         trials, complete = _walk_families(seeds, deadline)
         forms, tried = _best_of_families(trials, rules), len(trials)
         if "composed" in rules.families and len(sample.logs) and (complete := time.time() < deadline):
-            walk = Walk(sample, rules, seeds.active, price_of_constant(len(sample.logs)))
-            for tree in first_trees(seeds, trials):
-                walk.fit(tree)
-            complete = walk.follow([trial for trial, _ in forms], deadline)
-            forms, tried = forms + _best_composed(walk), tried + len(walk.trials)
+            walk = Walk(sample, rules, seeds.active)
+            complete = walk.follow(first_trees(seeds, trials), [trial for trial, _ in forms], deadline)
+            forms, tried = forms + _best_composed(walk, forms), tried + len(walk.trials)
         return Outcome(_guarded(forms, sample), tried, complete)

@@ -112,9 +112,10 @@ def _hard_to_refit(result: Discovery) -> Iterator[Finding]:
             "intervals take it as known. The error of the whole search allows for it."
         )
         yield Finding("held-constant", message)
-    if needy := [form.formula for form in (*result.candidates, result.rounded) if form and form.start]:
+    others = [each for each in result.candidates[1:] if each.family != "composed"]
+    if needy := [form.formula for form in (chosen, *others, result.rounded) if form and form.start]:
         message = (
-            f"workbench fit finds the constants of {needy[0]} only from starting values: `start` in --json has them."
+            f"To find the constants of {needy[0]}, give workbench fit starting values: `start` in --json has them."
         )
         yield Finding("needs-start", message, details=tuple(needy[1:]))
 
@@ -126,17 +127,22 @@ def of_search(result: Discovery, nested: float | None) -> Iterator[Finding]:
     yield from _doubtful_score(result, nested)
 
 
-def underfit(ours: Array, flexible: Array, clusters: Index) -> Iterator[Finding]:
+def underfit(ours: Array, flexible: Array, clusters: Index, constrained: bool) -> Iterator[Finding]:
     """From the held-out deviations of each row."""
     gain = ours - flexible
     stderr = selection.standard_error(gain, clusters)
     if gain.mean() > max(_CLEARLY * stderr, _WORTH * ours.mean(), _EXACT):
+        remedy = (
+            "Look at the deviations against each group; allow more --forms or --max-constants, --define a group that "
+            "theory suggests, or search each regime with --where."
+        )
         yield Finding(
             "underfit",
             f"The recommended form misses something that the points show. A flexible model of the same candidates "
             f"scores {flexible.mean():.3g} % on held-out rows against its {ours.mean():.3g} %, a gain of "
-            f"{gain.mean():.2g} ± {stderr:.1g}. Look at the deviations against each group; allow more --forms or "
-            "--max-constants, --define a group that theory suggests, or search each regime with --where.",
+            f"{gain.mean():.2g} ± {stderr:.1g}. "
+            + ("The points may contradict your --rises, --falls or --limit." if constrained else remedy),
+            severity="serious" if gain.mean() > max(flexible.mean(), 1) else "caution",
         )
 
 

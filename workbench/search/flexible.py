@@ -54,7 +54,7 @@ def _tuned(inputs: Array, z: Array, sample: Sample) -> _Sizes:
     rows = np.random.default_rng(0).permutation(len(z))[:count]
     inputs, z, clusters = inputs[:, rows], z[rows], sample.clusters[rows]
     gaps = ((inputs[:, :, None] - inputs[:, None]) ** 2).reshape(len(inputs), len(z) ** 2)
-    shared = (clusters[:, None] == clusters) * (sample.clusters.max() + 1 < len(sample))
+    shared = (clusters[:, None] == clusters) * (not sample.is_independent)
     others = np.array([inputs.T @ inputs + 1, shared, np.diag(sample.weights[rows] ** -2.0)]).reshape(3, -1)
 
     def surprise(logs: Array) -> tuple[float, Array]:

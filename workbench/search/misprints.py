@@ -12,6 +12,7 @@ _MOST = 0.08
 """The share of the rows. More than these are no misprints, but another regime or another kind of scatter."""
 _MATTERS = 0.05
 """The share of the sum of squares that they must hold, or they cannot have bent the form."""
+_GROSS = 0.6
 _SMALLEST = 0.02
 """A smaller deviation is no misprint, however exact the other rows are."""
 
@@ -45,9 +46,20 @@ def _alone(rows: Index, residuals: Array, scatter: Array, inputs: Array, limit: 
     from scipy.spatial import KDTree
 
     places = (inputs / np.maximum(inputs.std(axis=1, keepdims=True), 1e-300)).T
-    around = residuals[KDTree(places).query(places[rows], _NEIGHBOURS + 1)[1]]
+    far = remote(inputs)
+    around = residuals[~far][KDTree(places[~far]).query(places[rows], _NEIGHBOURS + 1)[1]]
     off = np.abs(residuals[rows] - np.median(around, axis=1))
-    return rows[off > 0.8 * limit * np.maximum(scatter[rows], 0.7 * _scatter(around, 1))]
+    # A run of rows may share a small effect, as at a transition. Gross errors may be neighbours by chance.
+    alike = np.pad(residuals, 2)[rows[:, None] + np.arange(5)] / residuals[rows, None] > 0.5
+    in_company = (alike.sum(axis=1) > 2) & ((np.abs(residuals[rows]) < _GROSS) | far[rows])
+    return rows[(off > 0.8 * limit * np.maximum(scatter[rows], 0.7 * _scatter(around, 1))) & ~in_company]
+
+
+def remote(inputs: Array) -> Mask:
+    """Rows well beyond the others in some group. A form would bend to reach them, and so hide a misprint there."""
+    low, high = np.quantile(inputs, [_MOST / 2, 1 - _MOST / 2], axis=1, keepdims=True)
+    found = ((np.abs(inputs - (low + high) / 2) > 0.7 * (high - low)) & (high > low)).any(axis=0)
+    return np.asarray(found & (_FEWEST_ROWS <= len(found)) & (found.mean() < 0.2))
 
 
 def misprints(residuals: Array, inputs: Array, clusters: Index) -> Mask:

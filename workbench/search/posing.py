@@ -23,7 +23,7 @@ from workbench.search.conditions import Conditions
 from workbench.search.confirmation import Engine
 from workbench.search.exploration import Outcome
 from workbench.search.gathering import gather
-from workbench.search.misprints import misprints
+from workbench.search.misprints import misprints, remote
 from workbench.search.pool import Pool, is_signed, known_as
 from workbench.search.shapes import Sample
 from workbench.search.signs import scatter_of, stray_signs
@@ -96,6 +96,10 @@ class Question:
             return engine.weighted_as(outcome.recommended)
         return engine
 
+    def with_scatter(self, target: str, size: str) -> "Question":
+        sensors = replace(self.options.sensors, uncertainty={target: size})
+        return replace(self, options=replace(self.options, sensors=sensors))
+
     def without(self, pool: Pool, rows: Mask) -> tuple["Question", Pool]:
         """The call names the rows, so that the recommended fit can be repeated."""
         if not rows.any():
@@ -127,33 +131,40 @@ def _misprints(whole: Engine, predicted: Array, groups: Sequence[str]) -> Mask:
     return found
 
 
+def _glance(engine: Engine, deadline: float) -> tuple[Engine, Outcome]:
+    """A short search without the remote rows, which is enough to show gross errors."""
+    sample, rules = engine.sample, engine.rules
+    families = rules.families if sample.is_linear else tuple(each for each in rules.families if each != "composed")
+    rules = replace(rules, families=families, sweeps=1, directions={}, asymptotes={}, pinned=False)
+    near = replace(engine, sample=sample.take(np.flatnonzero(~remote(sample.logs))))
+    return near, resampling.search(near.sample, rules, engine.settings.seed, deadline)
+
+
 def searched(points: Points, question: Question, deadline: float) -> Searched:
     seed, keeps = question.settings.seed, question.options.keeps_outliers
     first = question.pool(with_rigs(points, rig_column(points, question.by)))
     strays = stray_signs(first) & (not keeps)
     question, pool = question.without(first, strays)
-    engine = whole = question.engine(pool, deadline)
-    suspects, stated, notes = np.zeros(len(pool.points), dtype=bool), whole.has_uncertainties, list[str]()
-    outcome = resampling.search(engine.sample, engine.rules, seed, deadline)
-    for _ in range(_ROUNDS):
-        if not outcome.forms or not outcome.complete:
-            break
-        predicted = engine.predicted(outcome.recommended, pool.points)
-        size = None if stated or notes else scatter_of(pool, predicted, whole.compared & ~suspects)
-        if size:
-            sensors = replace(question.options.sensors, uncertainty={pool.target: size})
-            question = replace(question, options=replace(question.options, sensors=sensors))
-            whole = question.engine(pool, deadline)
-            notes = [
-                f'The scatter grows with {pool.target}, so the rows are weighted as by --uncertainty "{pool.target}={size}".'
-            ]
-        groups = [engine.pool.groups[group].name for group in outcome.recommended.shape.groups]
-        found = suspects if keeps else _misprints(whole, predicted, groups)
-        if not size and (found == suspects).all():
+    whole = question.engine(pool, deadline)
+    suspects, size = np.zeros(len(pool.points), dtype=bool), None
+    engine, outcome = _glance(whole, deadline)
+    for turn in range(_ROUNDS):
+        found, is_new = suspects, not turn
+        if outcome.forms and outcome.complete:
+            predicted = engine.predicted(outcome.recommended, pool.points)
+            if not whole.has_uncertainties and (size := scatter_of(pool, predicted, whole.compared & ~suspects)):
+                question, is_new = question.with_scatter(pool.target, size), True
+                whole = question.engine(pool, deadline)
+            groups = [engine.pool.groups[group].name for group in outcome.recommended.shape.groups]
+            found = suspects if keeps else _misprints(whole, predicted, groups)
+        if not is_new and (found == suspects).all():
             break
         suspects, (asked, kept) = found, question.without(pool, found)
-        engine = asked.engine(kept, deadline)
+        engine = asked.engine(kept, deadline) if found.any() else whole
         outcome = resampling.search(engine.sample, engine.rules, seed, deadline)
-    engine.pool.notes += notes * engine.pool.is_linear
+    if size:
+        engine.pool.notes.append(
+            f'The scatter grows with {pool.target}, so rows are weighted as by --uncertainty "{pool.target}={size}".'
+        )
     strays[~strays] = suspects
     return Searched(engine, outcome, first, strays)

@@ -34,7 +34,7 @@ class Candidate:
     held: Mapping[str, float]
     """What was taken from the data but stands in the formula as a number, such as the place of a sudden break."""
     start: Mapping[str, float]
-    """Starting values, in the rare case that `fit` does not find these constants without them."""
+    """Starting values, where `fit` may not find these constants without them."""
     fit: Fit = field(repr=False)
 
 

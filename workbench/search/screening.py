@@ -123,8 +123,9 @@ class Trial(Generic[S]):
     shape: S
     model: Model | ComposedModel
     theta: Array
+    residuals: Array
+    """Weighted."""
     cost: float
-    """The sum of squared weighted residuals."""
     free: Mask
     """The constants that are neither fixed nor pressing against a limit."""
     settled: bool
@@ -195,6 +196,8 @@ class Trial(Generic[S]):
 
 def descend(shape: S, sample: Sample, rules: Rules, start: Array, steps: int = 40) -> Trial[S] | None:
     """Levenberg-Marquardt within the limits. None if the model has no value at the start."""
+    from scipy.linalg.lapack import dposv
+
     model, weights = model_of(shape, sample), sample.weights
     low, high = model.limits(rules)
     theta, damping, settled = np.clip(start, low, high), 1e-9, False
@@ -203,6 +206,8 @@ def descend(shape: S, sample: Sample, rules: Rules, start: Array, steps: int = 4
     cost, free = float(r @ r), low < high
     if not np.isfinite(cost):
         return None
+    if not len(theta):
+        return Trial(shape, model, theta, r, cost + _EXACT * len(sample), free, True)
     # A hundredth of what one row adds to the sum of squares.
     enough = 0.01 / len(sample)
     for _ in range(steps):
@@ -213,11 +218,11 @@ def descend(shape: S, sample: Sample, rules: Rules, start: Array, steps: int = 4
         free = ~(((theta <= low) & (gradient >= 0)) | ((theta >= high) & (gradient <= 0)))
         scale = np.where(free & (gram.diagonal() > 1e-200), gram.diagonal(), np.inf) ** -0.5
         gram, gradient = gram * scale * scale[:, None], gradient * scale
-        newton = np.linalg.solve(gram + 1e-12 * unit, gradient)
+        newton = dposv(gram + 1e-12 * unit, gradient)[1]
         if settled := bool(newton @ gradient <= enough * cost + _EXACT * len(sample)):
             break
         while damping < 1e3:
-            step = newton if damping <= 1e-9 else np.linalg.solve(gram + damping * unit, gradient)
+            step = newton if damping <= 1e-9 else dposv(gram + damping * unit, gradient)[1]
             moved = np.minimum(np.maximum(theta - step * scale, low), high)
             after = model.at(moved)
             off = (after[0] - sample.y) * weights
@@ -229,7 +234,7 @@ def descend(shape: S, sample: Sample, rules: Rules, start: Array, steps: int = 4
             settled = shape.kind == "envelope"
             break
         theta, r, cost, (_, shares, slopes), damping = moved, off, float(off @ off), after, damping / 3
-    return Trial(shape, model, theta, cost + _EXACT * len(sample), free, settled)
+    return Trial(shape, model, theta, r, cost + _EXACT * len(sample), free, settled)
 
 
 def start_of(shape: Shape, values: dict[Term, float], extras: Array | tuple[float, ...] = ()) -> Array:

@@ -116,7 +116,7 @@ class Rules:
     """For a group, the end towards which a form must level off: 0, 1 or infinity."""
     pinned: bool = False
     """Whether it must level off at 1, which is the base itself."""
-    sweeps: int = 16
+    sweeps: int = 14
     """Of the search among composed forms, at most."""
     known: tuple[Composed, ...] = ()
     """Composed forms to start from, in place of the usual ones."""
@@ -227,6 +227,10 @@ class Sample:
             clusters=np.unique(self.clusters[rows], return_inverse=True)[1],
             places=None if self.places is None else self.places[rows],
         )
+
+    @cached_property
+    def is_independent(self) -> bool:
+        return bool(self.clusters.max() + 1 == len(self))
 
     @cached_property
     def spread(self) -> Array:

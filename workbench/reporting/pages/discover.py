@@ -72,7 +72,9 @@ def _point(parting: Parting) -> str:
 
 
 def _parting(result: Discovery, parting: Parting) -> str:
-    in_si = " (SI)" * any(result.about.unit(name) for name in parting.at if name in result.fit.ranges)
+    in_si = " (SI)" * any(
+        result.fit.model.units.get(name, "") not in ("", "1", "-") for name in parting.at if name in result.fit.ranges
+    )
     return f"at {_point(parting)}{in_si}, where equally good forms differ by {parting.spread:.0f} %"
 
 

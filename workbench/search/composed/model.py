@@ -12,6 +12,8 @@ _NOTHING = -60.0
 """Stands for the logarithm of zero, so that a term vanishes where its group does."""
 _STEEPEST, _OUTER = 30.0, 8.0
 """Of an exponent inside a bracket, and of a bracket's own. A fit that reaches these is on its way to another form."""
+_STEEPEST_AMONG_SOURCES = 6.0
+"""A steeper term lives in a corner of the range, which often only one source reaches. A break says that plainly."""
 _SLIGHTEST = 0.03
 _UNBOUNDED = ("multiplier", "exp", "exponential", *DRIFTS)
 
@@ -163,12 +165,14 @@ class ComposedModel:
         return np.asarray(self.bases(brackets) * shares[self.products])
 
     def limits(self, rules: Rules) -> tuple[Array, Array]:
+        steepest = _STEEPEST if self.sample.is_independent else _STEEPEST_AMONG_SOURCES
+
         def ends(factor: Factor, owner: int) -> tuple[float, float]:
             if factor.fixed:
                 return factor.value, factor.value
             if factor.kind in _UNBOUNDED or (factor.kind == "power" and not owner):
                 return rules.limits.get(factor.group, (-np.inf, np.inf))
-            return (-_OUTER, _OUTER) if factor.parts else (-_STEEPEST, _STEEPEST)
+            return (-_OUTER, _OUTER) if factor.parts else (-steepest, steepest)
 
         low, high = np.array(list(map(ends, self.shape.factors, self.products)), dtype=float).reshape(-1, 2).T
         return low, high

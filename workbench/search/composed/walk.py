@@ -5,14 +5,15 @@ It ends when sweeps stop paying. That is counted in forms and never in seconds, 
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from workbench.base.parallel import pause
 from workbench.search import physics
-from workbench.search.chance import misfits
+from workbench.search.chance import misfits, price_of_constant, surprise
 from workbench.search.composed import pruning
 from workbench.search.composed.growing import Growth
 from workbench.search.composed.trees import DRIFTS, Composed, Factor, Product, tidy
@@ -23,7 +24,9 @@ _MOST_BRACKETS, _DEEPEST, _MOST_DRIFTS = 4, 3, 2
 _SPARE = 2
 """Constants beyond the limit that a form may have on the way to a smaller one."""
 _FIRST_STEPS = 6
-_PATIENCE = 8
+_CONCLUSIVE = 100
+"""With so many rows, a power law that leaves no pattern needs no further search."""
+_PATIENCE = 5
 """Sweeps without a gain, while the best form still leaves a pattern in its residuals."""
 _SAME_OUTLINE = 6.0
 """What a form loses in its turn for each one like it that has been taken, in units of the merit."""
@@ -32,10 +35,8 @@ _OUT_OF_BOUNDS = 25.0
 
 
 class Walk:
-    def __init__(self, sample: Sample, rules: Rules, active: Sequence[int], price: float) -> None:
-        """`price` is what a constant must gain in twice the log likelihood."""
-        self.sample, self.rules, self.price = sample, rules, price
-        self.growth = Growth(sample, rules, active)
+    def __init__(self, sample: Sample, rules: Rules, active: Sequence[int]) -> None:
+        self.sample, self.rules, self.active = sample, rules, active
         self.trials: dict[Composed, Trial[Composed]] = {}
         self.merits: dict[Composed, float] = {}
         self.tried: Counter[Composed] = Counter()
@@ -44,6 +45,10 @@ class Walk:
         self.least = np.full(60, np.inf)
         """The least sum of squares at each length or below."""
         self.verdicts: dict[Trial[Composed], bool] = {}
+
+    @cached_property
+    def growth(self) -> Growth:
+        return Growth(self.sample, self.rules, self.active)
 
     def _shape(self, tree: Product) -> Composed:
         return Composed.of(tidy(tree, self.rules.pinned))
@@ -56,7 +61,7 @@ class Walk:
         return (
             shape.size < rules.most_constants + _SPARE
             and sum(bool(each.parts) for each in shape.factors) <= _MOST_BRACKETS
-            and len(shape.products[-1][0]) <= _DEEPEST
+            and all(len(path) <= _DEEPEST for path, _ in shape.products)
             and len(drifts) <= _MOST_DRIFTS
             and all(each.group in powers for each in drifts)
             and not any(each.kind in DRIFTS or each.group in rules.limits for each in inner)
@@ -76,12 +81,14 @@ class Walk:
             trial = descend(shape, self.sample, self.rules, trial.theta, 30)
         if trial and (shape not in self.trials or trial.cost < self.trials[shape].cost * (1 - 1e-3)):
             self.trials[shape] = trial
-            self.merits[shape] = self.merit(trial.cost, shape.size + shape.intricacy)
+            self.merits[shape] = self.merit(trial)
             self.least[length:] = np.minimum(self.least[length:], trial.cost)
             self.taken.discard(shape)
 
-    def merit(self, cost: float, length: float) -> float:
-        return float(len(self.sample) * np.log(cost) + self.price * length)
+    def merit(self, trial: Trial[Structure]) -> float:
+        """What the guard against chance goes by. Less is better."""
+        length = self.rules.size(trial.shape) + trial.shape.intricacy
+        return surprise(trial.residuals, self.sample) + price_of_constant(len(self.sample.logs)) * length
 
     def is_eligible(self, shape: Composed) -> bool:
         """The choice of its brackets counts as one of a form's constants."""
@@ -93,11 +100,11 @@ class Walk:
             self.verdicts[trial] = fits and trial.is_determined() and physics.holds(trial, self.rules)
         return self.verdicts[trial]
 
-    def ranked(self) -> Iterator[Trial[Composed]]:
+    def ranked(self, is_wanted: Callable[[Trial[Composed]], bool] = bool) -> Iterator[Trial[Composed]]:
         """Those that may be recommended, the best first."""
-        return (
-            self.trials[shape] for shape in sorted(self.merits, key=self.merits.__getitem__) if self.is_eligible(shape)
-        )
+        for shape in sorted(self.merits, key=self.merits.__getitem__):
+            if is_wanted(self.trials[shape]) and self.is_eligible(shape):
+                yield self.trials[shape]
 
     def _expand(self, shape: Composed) -> None:
         trial = self.trials[shape]
@@ -135,15 +142,21 @@ class Walk:
                 if time.time() > deadline:
                     return False
                 self._expand(shape)
+        for _ in range(self.rules.most_constants):
+            if not self.merits or (leader := min(self.merits, key=self.merits.__getitem__)) in self.taken:
+                break
+            self._expand(leader)
         return True
 
-    def follow(self, rivals: Sequence[Trial[Structure]], deadline: float) -> bool:
+    def follow(self, seeds: Iterable[Product], rivals: Sequence[Trial[Structure]], deadline: float) -> bool:
         """`rivals` are the families' best forms. False if the time ran out."""
-
-        def merit(trial: Trial[Structure]) -> float:
-            return self.merit(trial.cost, self.rules.size(trial.shape) + trial.shape.intricacy)
-
-        best, idle = min(map(merit, rivals), default=np.inf), 0
+        merit, leader = self.merit, min(rivals, key=self.merit, default=None)
+        is_plain = leader and leader.shape.family in ("constant", "power") and not self.sample.is_linear
+        if leader and is_plain and len(self.sample) >= _CONCLUSIVE and not misfits(leader):
+            return True
+        for tree in seeds:
+            self.fit(tree)
+        best, idle = merit(leader) if leader else np.inf, 0
         for _ in range(self.rules.sweeps):
             if not self._sweep(deadline):
                 return False

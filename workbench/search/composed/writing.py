@@ -1,10 +1,9 @@
 """A composed form as a formula that `workbench fit` reads."""
 
 import math
-from string import ascii_lowercase
 
 from workbench.search.composed.model import middle
-from workbench.search.composed.trees import DRIFTS, Composed, Factor, Product, mapped, multiplier, tidy, varying
+from workbench.search.composed.trees import DRIFTS, PAIRS, Composed, Factor, Product, mapped, multiplier, tidy, varying
 from workbench.search.screening import Trial
 from workbench.search.shapes import COMMON, Term
 from workbench.search.writing import Language, Naming, Written, plain_number
@@ -19,8 +18,12 @@ _LEAVES = {
     "neglog": "(-log{})",
 }
 _BRACKETS = {"saturation": "(1 - exp(-{}))", "tanh": "tanh({})", "log1p": "log(1 + {})"}
-_LETTERS = [letter for letter in ascii_lowercase if letter not in "deghilmnopqtuvxy"]
-"""For multipliers: those that a reader would not take for an exponent or a quantity."""
+_LETTERS = [f"{letter}{suffix}" for suffix in ("", "_2", "_3", "_4", "_5", "_6", "_7") for letter in "abc"]
+_EXTREME = math.log(1e5)
+
+
+def _is_flat(product: Product) -> bool:
+    return len(product) == 1 and product[0].kind in PAIRS and product[0].fixed and product[0].value == 1
 
 
 class _Writer(Naming):
@@ -60,11 +63,10 @@ class _Writer(Naming):
             return f"({self._logarithm(factor.parts[0])})"
         return f"({self._terms(factor)})"
 
-    def _terms(self, pair: Factor) -> str:
+    def _terms(self, pair: Factor, name: str = "") -> str:
         """A sum that is all of a term joins the terms around it."""
         first, second = pair.parts
-        is_flat = len(first) == 1 and first[0].kind in ("sum", "difference") and first[0].fixed and first[0].value == 1
-        left = self._terms(first[0]) if is_flat else self.product(first)
+        left = self._terms(first[0]) if _is_flat(first) else self.product(first, name)
         return f"{left} {'+' if pair.kind == 'sum' else '-'} {self.product(second)}"
 
     def _logarithm(self, product: Product) -> str:
@@ -105,7 +107,18 @@ class _Writer(Naming):
         inner = self.product(factor.parts[0]) if factor.parts else self.text(factor.group)
         return f"exp({'-' * (factor.value < 0)}{size}{inner[1:] if inner.startswith('1 / ') else f' * {inner}'})"
 
+    def _with_knee(self, level: float, leaf: Factor) -> str:
+        """(Re / 2000)^5, where the multiplier of Re^5 would be 3e-17."""
+        knee = self.constant(
+            f"{self.language.groups[leaf.group].name}0", self.references[leaf.group] * math.exp(-level / leaf.value)
+        )
+        base = self.over(leaf.group, knee) if leaf.value > 0 else f"({knee} / {self.text(leaf.group)})"
+        return f"{base}^{self.constant(self._name(leaf), abs(leaf.value), True)}"
+
     def product(self, product: Product, name: str = "") -> str:
+        is_one_power = [(each.kind, each.fixed) for each in product] == [("multiplier", False), ("power", False)]
+        if is_one_power and not name and abs(product[0].value) > _EXTREME and abs(product[1].value) > 1:
+            return self._with_knee(product[0].value, product[1])
         above, below = list[str](), list[str]()
         for factor in product:
             if factor.kind == "odds" and factor.value < 0:
@@ -123,6 +136,12 @@ class _Writer(Naming):
         return " / ".join([" * ".join(above) or "1", *below])
 
     def written(self) -> Written:
+        if len(self.tree) == 2 and self.tree[0].kind == "multiplier" and _is_flat(self.tree[1:]):
+            # C * A + a, and not C * (A + a).
+            level, pair = self.tree[0].value, self.tree[1]
+            first, (own, *second) = pair.parts
+            parts = ((multiplier(level), *first), (multiplier(level + own.value), *second))
+            return self.finished([f"({self._terms(pair._replace(parts=parts), 'C')})"])
         return self.finished([self.product(self.tree, "C")])
 
 
