@@ -46,6 +46,7 @@ def _shortlist(forms: Sequence[Found]) -> list[Found]:
     equals = sorted(equals, key=lambda form: form.score.complexity)[:_EQUALS]
     # Other forms that follow noise say nothing, and the nonlinear ones are slow to fit.
     forms = [form for form in forms if form.score.beyond_chance or form.shape.kind == "power"] or forms
+    forms = [form for form in forms if form.shape.kind != "composed" or form.score.error <= 1.5 * limit]
     front = [forms[place] for place in selection.front([form.score for form in forms])]
     shortlist = [
         winner,
