@@ -32,6 +32,7 @@ pages: .venv/tools
 	$(BIN)/workbench correlations --out docs/catalogue.md >/dev/null
 	$(BIN)/workbench reproduce --pages reports >/dev/null
 	$(BIN)/python docs/write_api.py
+	$(BIN)/python -m workbench.fluids.agreement
 
 .venv/product: pyproject.toml
 	$(PYTHON) -m venv .venv

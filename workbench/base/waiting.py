@@ -23,6 +23,7 @@ STEPS = {
     "workbench.fluids.loading": _LOADING,
     "workbench.fluids.curves": "Building tables of fluid properties",
     "workbench.fluids": "Looking up fluid properties",
+    "workbench.base.cluster": "Waiting for the cluster",
     "workbench.tables.reader": "Reading the table",
     "workbench.quantities.checks": "Checking the points",
     "workbench.uncertainty": "Propagating uncertainties",

@@ -3,7 +3,6 @@
 import asyncio
 import functools
 import importlib
-import importlib.util
 import json
 import mimetypes
 import traceback
@@ -19,6 +18,7 @@ from starlette.routing import Mount, Route
 
 from workbench.base.errors import InputError
 from workbench.base.options import whole_number
+from workbench.reporting.plotly_script import plotly_script
 from workbench.web import files
 from workbench.web.desk import Desk
 from workbench.web.files import check_size, own_name
@@ -112,8 +112,7 @@ async def static(desk: Desk, request: Request) -> Response:
 
 
 async def plotly(desk: Desk, request: Request) -> Response:
-    package: Any = importlib.util.find_spec("plotly")
-    return FileResponse(Path(package.origin).with_name("package_data") / "plotly.min.js", media_type=_TYPES[".js"])
+    return FileResponse(plotly_script(), media_type=_TYPES[".js"])
 
 
 async def state(desk: Desk, request: Request) -> Any:

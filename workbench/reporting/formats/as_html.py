@@ -3,9 +3,7 @@
 import base64
 import functools
 import gzip
-import importlib.util
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -17,6 +15,7 @@ from workbench.reporting.charts import charts_of
 from workbench.reporting.document import Block, Findings, Formula, Grid, Verdict
 from workbench.reporting.formats.as_plotly import markup, to_plotly
 from workbench.reporting.pages import document_of, report_of
+from workbench.reporting.plotly_script import plotly_script
 from workbench.reporting.typeset import typeset
 
 _NARROW = 7
@@ -45,10 +44,8 @@ def _templates() -> jinja2.Environment:
 
 @functools.cache
 def _packed_plotly() -> str:
-    """The script that the plotly package holds, at under half its size. The page unpacks it."""
-    package: Any = importlib.util.find_spec("plotly")
-    script = Path(package.origin).with_name("package_data") / "plotly.min.js"
-    return base64.b64encode(gzip.compress(script.read_bytes(), 6, mtime=0)).decode()
+    """The script at under half its size. The page unpacks it."""
+    return base64.b64encode(gzip.compress(plotly_script().read_bytes(), 6, mtime=0)).decode()
 
 
 def specifications(charts: list[Chart], locate: Callable[[int], Any] | None = None) -> list[dict[str, Any]]:
