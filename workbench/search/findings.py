@@ -161,7 +161,7 @@ def of_misprints(searched: Searched, fit: Fit) -> Iterator[Finding]:
         f"{fit.errors.fit.mad:.3g} %. Check them against the source; --keep-outliers keeps them.",
         tuple(points.rows[rows].tolist()),
         tuple(
-            f"{capitalised(row_ranges([row]))}: {searched.whole.target} is {given:.4g}, and the formula gives {ours:.4g}."
+            f"{capitalised(row_ranges([row]))}: {searched.whole.target} is {given:.4g}; the formula gives {ours:.4g}."
             for row, given, ours in zip(
                 points.rows[rows][:_LISTED].tolist(), measured[rows], predicted[rows], strict=False
             )

@@ -1,4 +1,4 @@
-"""What a form must do besides fit: keep a value and its sign near the points, and have the user's directions and limits.
+"""What a form must do besides fit: keep a value and its sign near the points, and meet the user's conditions.
 
 Each is checked on points spread over the box that the rows span, so it holds too where the table has no row.
 """

@@ -38,7 +38,8 @@ def _front(result: Discovery) -> Chart:
         ]
         marks += [dots(own, family, style, not is_real)] if own else []
     marks.append(dots([0], f"recommended ({chosen.family})", None, False))
-    caption = "The bars are one standard error. The recommended form is the simplest below the dashed line that no other clearly outdoes."
+    caption = "The bars are one standard error. Of the forms below the dashed line that no other clearly outdoes, "
+    caption += "the simplest is recommended."
     if not all(each.beyond_chance for each in candidates):
         caption += " Hollow marks gain no more on the simpler forms than chance would, and do not count."
     if result.nested:

@@ -1,4 +1,4 @@
-"""Where the search among composed forms starts: from the best of the families, or for a signed target from differences."""
+"""Where the search among composed forms starts: the best of the families or, for a signed target, differences."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
