@@ -5,6 +5,9 @@ import pytest
 from helpers import stderrs
 
 import workbench as wb
+from workbench.base import threads
+from workbench.base.arrays import Labels
+from workbench.fitting.deviations import errors
 from workbench.fitting.intervals import refits
 from workbench.fitting.solving.problem import Problem
 from workbench.formulas import evaluate, parse_expression
@@ -44,11 +47,11 @@ def _rigs(truth, dominant):
 @pytest.mark.parametrize(
     ("formula", "truth", "options", "dominant"),
     [
-        ("y = a + C * x^n", lambda x, z: 3 + 0.5 * x**0.8, {}, False),
         ("y = a + C * x^n", lambda x, z: 3 + 0.5 * x**0.8, {"weights": "source"}, True),
         ("y = a + C * x^n", lambda x, z: 3 + 0.5 * x**0.8, {"estimator": "huber"}, False),
         ("y = a + C * x^n", lambda x, z: 3 + 0.5 * x**0.8, {"estimator": "mixed"}, False),
         ("y = C * x^n * z^m", lambda x, z: x**0.8, {"estimator": "mixed"}, True),
+        ("y = C * x^n * z^m", lambda x, z: x**0.8, {"uncertainty": {"x": "5%", "y": "3%"}}, False),
         ("y = ((a * x^n)^p + (b * z)^p)^(1/p)", lambda x, z: (x**2.4 + z**3) ** (1 / 3), {}, True),
     ],
 )
@@ -83,3 +86,31 @@ def test_a_long_column_is_evaluated_as_numpy_would():
     x, z = np.random.default_rng(0).uniform(1, 2, (2, 100_001))
     found = evaluate(parse_expression("a * x^3 / (z + 1)^b"), {"x": x, "z": z, "a": 2.0, "b": np.array([0.3])})
     np.testing.assert_allclose(found, 2 * x**3 / (z + 1) ** 0.3, rtol=1e-14)
+
+
+def test_a_long_table_in_threads_gives_what_one_thread_does(monkeypatch):
+    table = _rigs(lambda x, z: x**0.8 * z**0.1, False)
+    plain = wb.fit(table, "y = C * x^n").to_dict()
+    monkeypatch.setattr(threads, "MANY_ROWS", 0)
+    assert wb.fit(table, "y = C * x^n").to_dict() == plain
+
+
+def test_errors_by_source_and_fluid_are_those_of_their_rows():
+    rng = np.random.default_rng(0)
+    measured = rng.uniform(1, 2, 40_000) + 1e6
+    predicted, held_out = measured + rng.normal(0, 0.2, (2, 40_000))
+    held_out[:50] = np.nan
+    sources, fluids = (
+        Labels(rng.integers(3, size=40_000), ("a", "b", "c")),
+        Labels(rng.integers(-1, 2, 40_000), ("p", "q")),
+    )
+    found = errors(measured, predicted, held_out, "any", sources, fluids)
+    for own, rows in (
+        (found, True),
+        (found.by_source["b"], sources.codes == 1),
+        (found.by_fluid["q"], fluids.codes == 1),
+    ):
+        p, m = (each[rows & np.isfinite(held_out)] for each in (held_out, measured))
+        crossed, off = own.cross_validated, 100 * (p - m) / m
+        expected = [len(m), np.abs(off).mean(), off.std(ddof=1), np.corrcoef(p, m)[0, 1]]
+        assert [crossed.rows, crossed.mad, crossed.sd, crossed.r] == pytest.approx(expected, rel=1e-8)

@@ -9,6 +9,7 @@ from typing import TypeVar
 S = TypeVar("S")
 T = TypeVar("T")
 
+BLOCK = 16_384
 MANY_ROWS = 100_000
 _MOST_THREADS = 4
 
@@ -31,3 +32,13 @@ def in_threads(work: Callable[[S], T], parts: Iterable[S]) -> list[T]:
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
         return list(threads.map(work, parts))
+
+
+def in_blocks(work: Callable[[slice], object], rows: int) -> None:
+    """`work` on a block of rows at a time, so that the values on the way stay in the processor's cache."""
+    blocks = [slice(start, start + BLOCK) for start in range(0, rows, BLOCK)]
+    if rows < 4 * MANY_ROWS:
+        for block in blocks:
+            work(block)
+    else:
+        in_threads(lambda some: list(map(work, some)), [blocks[at : at + 4] for at in range(0, len(blocks), 4)])

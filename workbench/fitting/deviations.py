@@ -6,10 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels
+from workbench.base.threads import BLOCK
 from workbench.fitting.solving.sums import in_order
-
-_BLOCK = 16_384
-"""Rows at a time: as many as stay in the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +100,7 @@ class _Runs:
         self._splits, self._order = splits, in_order(cells, count)
         cells = cells.astype(np.min_scalar_type(count))[self._order]
         starts = np.append(True, cells[1:] != cells[:-1])[:rows]
-        starts[::_BLOCK] = True
+        starts[::BLOCK] = True
         self._starts = np.flatnonzero(starts)
 
     def deviations(
@@ -111,10 +109,10 @@ class _Runs:
         """Of all rows, and for each split by name."""
         parts = [np.empty((12, 0))]
         with np.errstate(all="ignore"):
-            for start in range(0, len(measured), _BLOCK):
+            for start in range(0, len(measured), BLOCK):
                 rows, (first, last) = (
-                    self._order[start : start + _BLOCK],
-                    self._starts.searchsorted([start, start + _BLOCK]),
+                    self._order[start : start + BLOCK],
+                    self._starts.searchsorted([start, start + BLOCK]),
                 )
                 parts.append(_sums(predicted.take(rows), measured.take(rows), self._starts[first:last] - start))
             sums, leaders = np.hstack(parts), self._order[self._starts]

@@ -13,6 +13,7 @@ from workbench.base.arrays import Array, Index, Mask
 from workbench.base.parallel import pause, run_all
 from workbench.fitting.intervals.condensed import without_each
 from workbench.fitting.solving.batch import CELLS, descend
+from workbench.fitting.solving.corrected import one_step_without
 from workbench.fitting.solving.estimators import LOSSES, estimate, robust_weights
 from workbench.fitting.solving.linear import Factorised
 from workbench.fitting.solving.problem import Problem, advance, distance
@@ -22,7 +23,7 @@ _LOST = 1e-9
 _SAMPLES_A_TASK = 100
 _TRIED = 8
 _WORTH_CONDENSING = 3_000_000
-"""Units times rows."""
+"""Units times rows. A tenth of it for a fit that is corrected for noisy inputs, whose refits are that much slower."""
 _CLOSE_ENOUGH = 0.005
 """About the most that a standard error can be off."""
 _CLOSE_AT_KINKS = 0.05
@@ -149,8 +150,12 @@ class Refits:
     @property
     def _can_be_condensed(self) -> bool:
         problem = self.problem
-        if self._is_exact or problem.adjusted or problem.estimator in ("odr", "mad") or self.count < 3 * _TRIED:
+        if self._is_exact or problem.estimator in ("odr", "mad") or self.count < 3 * _TRIED:
             return False
+        if problem.adjusted:
+            return (
+                not at_bound(problem, self.solution.theta).any() and 10 * self.count * len(problem) >= _WORTH_CONDENSING
+            )
         if problem.estimator == "mixed":
             return self.units is problem.sources
         return self.count * len(problem) >= _WORTH_CONDENSING
@@ -174,7 +179,11 @@ class Refits:
         probes = guess[np.argsort(-moves, kind="stable")[_TRIED : _TRIED + max(_TRIED, len(theta))]]
         units = np.arange(self.count) if self.units is None else self.units
         negligible = 1e-8 * np.median(moves) ** 2 + 1e-14 * self.state.cost
-        found, settled = without_each(problem, self.solution, self.state, units, probes, negligible)
+        if problem.adjusted:
+            found = one_step_without(problem, theta, self.state, units)
+            settled = ((found >= problem.low) & (found <= problem.high)).all(axis=1)
+        else:
+            found, settled = without_each(problem, self.solution, self.state, units, probes, negligible)
         moves = apart(found, theta)
 
         def refitted(batch: Index) -> Array:

@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workbench.base.arrays import Array
-from workbench.fitting.solving.linear import factorise
+from workbench.base.arrays import Array, Index
+from workbench.fitting.solving.linear import Factorised, factorise
 from workbench.fitting.solving.problem import Problem, advance
 from workbench.fitting.solving.solver import Solution
+from workbench.fitting.solving.sums import totals
 
 _STEP = 1e-3
 """In standard uncertainties."""
@@ -120,6 +121,31 @@ def corrected(problem: Problem, solution: Solution) -> Solution:
         pace = pace / 2 if step @ slope @ last < -0.5 * last @ slope @ last else pace
         theta, last = advance(theta, pace * state.inverse @ step, logged), step
     return Solution(theta, False)
+
+
+def one_step_without(problem: Problem, theta: Array, state: Factorised, units: Index) -> Array:
+    """For each unit, one Newton step to the corrected constants without it. The unexplained scatter moves with them."""
+    expansion = Expansion(problem)
+    here, count = expansion.at(theta), len(state.kept)
+    usual = float(here.variance.mean())
+
+    def equations(at: Linearised, extra: float) -> Array:
+        """Each unit's terms, scaled so that they are nearly linear in `extra`."""
+        at = replace(at, variance=at.variance - at.unexplained + extra)
+        adjusted = state.inverse.T @ (at.jacobian - np.einsum("kin,kn->in", at.tilts, at.errors))
+        terms = np.vstack([adjusted * (at.r / at.variance), at.r**2 / at.variance - 1])
+        return totals(terms, units) * (usual + extra - here.unexplained)
+
+    own = equations(here, here.unexplained)
+    beside = [
+        equations(expansion.at(advance(theta, 1e-2 * direction, problem.logged)), here.unexplained)
+        for direction in state.inverse.T
+    ]
+    beside.append(equations(here, here.unexplained + 1e-2 * usual))
+    free = slice(count + bool(here.unexplained))
+    slopes = np.nan_to_num((np.stack(beside, axis=-1) - own[..., None])[:, free, free] / 1e-2)
+    steps = np.linalg.pinv(slopes.sum(axis=0) - slopes) @ own[:, free, None]
+    return advance(theta, steps[:, :count, 0] @ state.inverse.T, problem.logged)
 
 
 def as_least_squares(problem: Problem, theta: Array) -> Problem:

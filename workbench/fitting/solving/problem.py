@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
+from workbench.base.threads import BLOCK, in_blocks
 from workbench.formulas import Node, differentiate, evaluate, structure
 from workbench.formulas.tree import number, rewrite, substitute, walk
 
 RESIDUALS = ("log", "relative", "absolute")
-_BLOCK = 16_384
-"""Rows at a time: as many as stay in the processor's cache."""
 
 
 def residual_of(kind: str, predicted: Any, measured: Any) -> Any:
@@ -180,12 +179,15 @@ class Problem:
         """The residuals, and a row of derivatives for each constant: by its logarithm, where `logged`."""
         node, data = self._folded_residual if self._has_plain_logarithm else self._folded
         jacobian = np.empty((*theta.shape, len(self)))
-        if len(self) <= 4 * _BLOCK or self.y.ndim > 1 or any(each.function for each in walk(node)):
+        if len(self) <= 4 * BLOCK or self.y.ndim > 1 or any(each.function for each in walk(node)):
             return self._linearised(node, data, self.y, theta, logged, jacobian), jacobian
         r = np.empty((*theta.shape[:-1], len(self)))
-        for rows in (slice(start, start + _BLOCK) for start in range(0, len(self), _BLOCK)):
+
+        def fill(rows: slice) -> None:
             part = {name: each[..., rows] if np.size(each) > 1 else each for name, each in data.items()}
             r[..., rows] = self._linearised(node, part, self.y[rows], theta, logged, jacobian[..., rows])
+
+        in_blocks(fill, len(self))
         return r, jacobian
 
     def _linearised(

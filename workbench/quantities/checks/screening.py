@@ -8,7 +8,8 @@ import numpy as np
 from workbench.base.errors import listing, row_ranges
 from workbench.base.results import Result, Rows, grouped, merged
 from workbench.quantities.about import About, describe, slips
-from workbench.quantities.checks.points import Instances, findings_on, given_values
+from workbench.quantities.checks.plausibility import Instances, given_values
+from workbench.quantities.checks.points import findings_on
 from workbench.quantities.given import blank
 from workbench.quantities.points import Points
 from workbench.quantities.registry import REGISTRY
