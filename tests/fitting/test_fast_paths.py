@@ -51,7 +51,7 @@ def _rigs(truth, dominant):
         ("y = a + C * x^n", lambda x, z: 3 + 0.5 * x**0.8, {"estimator": "huber"}, False),
         ("y = a + C * x^n", lambda x, z: 3 + 0.5 * x**0.8, {"estimator": "mixed"}, False),
         ("y = C * x^n * z^m", lambda x, z: x**0.8, {"estimator": "mixed"}, True),
-        ("y = C * x^n * z^m", lambda x, z: x**0.8, {"uncertainty": {"x": "5%", "y": "3%"}}, False),
+        ("y = a + C * x^n", lambda x, z: 1 + x**0.8, {"uncertainty": {"x": "5%", "y": "3%"}}, False),
         ("y = ((a * x^n)^p + (b * z)^p)^(1/p)", lambda x, z: (x**2.4 + z**3) ** (1 / 3), {}, True),
     ],
 )

@@ -30,7 +30,8 @@ def in_threads(work: Callable[[S], T], parts: Iterable[S]) -> list[T]:
     """`work` on each part, in order."""
     from concurrent.futures import ThreadPoolExecutor
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with ThreadPoolExecutor(min(cores, _MOST_THREADS)) as threads:
         return list(threads.map(work, parts))
 
 

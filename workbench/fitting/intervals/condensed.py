@@ -14,6 +14,7 @@ import numpy as np
 from workbench.base.arrays import Array, Index, Mask
 from workbench.base.parallel import pause
 from workbench.fitting.solving.batch import Equations, minimise
+from workbench.fitting.solving.corrected import one_step_without
 from workbench.fitting.solving.estimators import LOSSES, loss_curvature
 from workbench.fitting.solving.linear import Factorised
 from workbench.fitting.solving.mixed import OffsetSums
@@ -82,6 +83,18 @@ def _with_offsets(state: Factorised, shapes: Array, r: Array, sources: Index) ->
     return quadratics
 
 
+def _corrected(
+    problem: Problem, theta: Array, state: Factorised, keys: Index, shapes: Array, units: Index
+) -> Quadratics:
+    """A fit that is corrected for noisy inputs has no cost.
+
+    One Newton step gives the change in its residuals well, so the constants are those that come nearest to that change.
+    """
+    changes = one_step_without(problem, theta, state, units) @ problem.take(keys).linearise(theta, problem.logged)[1]
+    whole = (shapes if state.root is None else shapes * state.root**2) @ shapes.T
+    return lambda some: (np.broadcast_to(whole, (len(changes[some]), *whole.shape)), -changes[some] @ whole)
+
+
 def _refitted(keys: Problem, theta: Array, second: Array, first: Array, negligible: float) -> tuple[Array, Mask]:
     at_the_fit = keys.linearise(theta)[0]
 
@@ -114,6 +127,8 @@ def without_each(
     r, few = problem.residuals(theta), replace(problem.take(keys), weights=None)
     if problem.estimator == "mixed":
         quadratics = _with_offsets(state, shapes, r, units)
+    elif problem.adjusted:
+        quadratics = _corrected(problem, theta, state, keys, shapes, units)
     else:
         quadratics = _of_a_loss(problem, solution, shapes, r, units)
     parts = []

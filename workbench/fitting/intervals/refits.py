@@ -13,17 +13,18 @@ from workbench.base.arrays import Array, Index, Mask
 from workbench.base.parallel import pause, run_all
 from workbench.fitting.intervals.condensed import without_each
 from workbench.fitting.solving.batch import CELLS, descend
-from workbench.fitting.solving.corrected import one_step_without
+from workbench.fitting.solving.corrected import corrected
 from workbench.fitting.solving.estimators import LOSSES, estimate, robust_weights
 from workbench.fitting.solving.linear import Factorised
+from workbench.fitting.solving.mixed import mixed
 from workbench.fitting.solving.problem import Problem, advance, distance
 from workbench.fitting.solving.solver import Solution, at_bound
 
 _LOST = 1e-9
 _SAMPLES_A_TASK = 100
 _TRIED = 8
-_WORTH_CONDENSING = 3_000_000
-"""Units times rows. A tenth of it for a fit that is corrected for noisy inputs, whose refits are that much slower."""
+_WORTH_CONDENSING = 500_000
+"""Units times rows."""
 _CLOSE_ENOUGH = 0.005
 """About the most that a standard error can be off."""
 _CLOSE_AT_KINKS = 0.05
@@ -71,7 +72,7 @@ class Refits:
         affected = (np.abs(directions @ vectors) * lost[:, None, :]).max(axis=2) > 1e-6
         return advance(self.solution.theta, step, self.problem.logged), np.where(affected, np.nan, 0.0)
 
-    def _plainly(self, counts: Array) -> Array:
+    def _plainly(self, counts: Array, near: Array | None = None) -> Array:
         """One refit by the estimator itself, on rows that are repeated as often as they were drawn."""
         problem, each = (
             self.problem,
@@ -86,6 +87,10 @@ class Refits:
             )
         if len(rows) < len(problem.constants):
             return np.full(len(problem.constants), np.nan)
+        if near is not None and np.isfinite(near).all() and not problem.is_bounded:
+            found = (corrected if problem.adjusted else mixed)(sample, Solution(near, True))
+            if found.converged:
+                return found.theta
         found = estimate(sample, self.solution.theta, warm=True)
         return found.theta if found.converged else np.full(len(problem.constants), np.nan)
 
@@ -93,7 +98,9 @@ class Refits:
         """`near` says that `guess` should be the solution already, so that even a small step from it counts."""
         problem, theta = self.problem, self.solution.theta
         if problem.estimator in ("odr", "mixed") or problem.adjusted:
-            return np.array([self._plainly(drawn) for drawn in counts])
+            return np.array(
+                [self._plainly(drawn, own if near else None) for drawn, own in zip(counts, guess, strict=True)]
+            )
         weights = counts if self.units is None else counts[:, self.units]
         if problem.estimator == "least-squares":
             weights = weights if problem.weights is None else weights * problem.weights
@@ -152,10 +159,6 @@ class Refits:
         problem = self.problem
         if self._is_exact or problem.estimator in ("odr", "mad") or self.count < 3 * _TRIED:
             return False
-        if problem.adjusted:
-            return (
-                not at_bound(problem, self.solution.theta).any() and 10 * self.count * len(problem) >= _WORTH_CONDENSING
-            )
         if problem.estimator == "mixed":
             return self.units is problem.sources
         return self.count * len(problem) >= _WORTH_CONDENSING
@@ -179,12 +182,9 @@ class Refits:
         probes = guess[np.argsort(-moves, kind="stable")[_TRIED : _TRIED + max(_TRIED, len(theta))]]
         units = np.arange(self.count) if self.units is None else self.units
         negligible = 1e-8 * np.median(moves) ** 2 + 1e-14 * self.state.cost
-        if problem.adjusted:
-            found = one_step_without(problem, theta, self.state, units)
-            settled = ((found >= problem.low) & (found <= problem.high)).all(axis=1)
-        else:
-            found, settled = without_each(problem, self.solution, self.state, units, probes, negligible)
+        found, settled = without_each(problem, self.solution, self.state, units, probes, negligible)
         moves = apart(found, theta)
+        settled &= np.isfinite(moves)
 
         def refitted(batch: Index) -> Array:
             pause()

@@ -17,6 +17,8 @@ from workbench.fitting.solving.sums import totals
 
 _STEP = 1e-3
 """In standard uncertainties."""
+_NUDGE = 1e-4
+"""In standard errors."""
 _LEAST_SIGNAL = 0.1
 """The share of the inputs' variation that their errors must leave. Below it a correction is mostly noise."""
 
@@ -129,23 +131,29 @@ def one_step_without(problem: Problem, theta: Array, state: Factorised, units: I
     here, count = expansion.at(theta), len(state.kept)
     usual = float(here.variance.mean())
 
+    def derivatives(at: Linearised) -> Array:
+        return np.asarray(state.inverse.T @ (at.jacobian - np.einsum("kin,kn->in", at.tilts, at.errors)))
+
+    reference = derivatives(here) / here.variance
+
     def equations(at: Linearised, extra: float) -> Array:
-        """Each unit's terms, scaled so that they are nearly linear in `extra`."""
+        """Each unit's terms. They are scaled so that neither `extra` nor the way the form is written bends them."""
         at = replace(at, variance=at.variance - at.unexplained + extra)
-        adjusted = state.inverse.T @ (at.jacobian - np.einsum("kin,kn->in", at.tilts, at.errors))
+        adjusted = derivatives(at)
+        adjusted = np.linalg.inv(adjusted @ reference.T) @ adjusted
         terms = np.vstack([adjusted * (at.r / at.variance), at.r**2 / at.variance - 1])
         return totals(terms, units) * (usual + extra - here.unexplained)
 
     own = equations(here, here.unexplained)
     beside = [
-        equations(expansion.at(advance(theta, 1e-2 * direction, problem.logged)), here.unexplained)
+        equations(expansion.at(advance(theta, _NUDGE * direction, problem.logged)), here.unexplained)
         for direction in state.inverse.T
     ]
-    beside.append(equations(here, here.unexplained + 1e-2 * usual))
+    beside.append(equations(here, here.unexplained + _NUDGE * usual))
     free = slice(count + bool(here.unexplained))
-    slopes = np.nan_to_num((np.stack(beside, axis=-1) - own[..., None])[:, free, free] / 1e-2)
+    slopes = np.nan_to_num((np.stack(beside, axis=-1) - own[..., None])[:, free, free] / _NUDGE)
     steps = np.linalg.pinv(slopes.sum(axis=0) - slopes) @ own[:, free, None]
-    return advance(theta, steps[:, :count, 0] @ state.inverse.T, problem.logged)
+    return np.asarray(steps[:, :count, 0] @ state.inverse.T)
 
 
 def as_least_squares(problem: Problem, theta: Array) -> Problem:
