@@ -33,10 +33,14 @@ def test_a_required_heat_flux_takes_the_place_of_the_temperature_difference(scre
 
 def test_stanton_and_pannell_have_poiseuille_below_the_transition_and_blasius_above(public_data, search):
     found = search(public_data / "stanton-pannell-friction.csv", "f")
-    constants = found.model.constants
-    assert found.recommended.groups == ("Re",)
-    assert [constants["n_Re_1"], constants["n_Re_2"]] == pytest.approx([-1, -0.25], abs=0.02)
-    assert 2000 < float(found.recommended.regimes.at) < 3000
+    assert (found.recommended.groups, found.rows.used) == (("Re",), 323)
+    Re = np.array([100, 1000, 1e4, 1e5])
+    # The table holds an eighth of Darcy's factor.
+    expected = np.where(Re < 2000, 64 / Re, 0.316 * Re**-0.25) / 8
+    assert wb.predict(found, {"Re": Re}).predicted == pytest.approx(expected, rel=0.05)
+    regimes = next(each for each in found.candidates if each.regimes)
+    assert [regimes.constants[name].value for name in ("n_Re_1", "n_Re_2")] == pytest.approx([-1, -0.25], abs=0.03)
+    assert 2000 < float(regimes.regimes.at) < 3000
 
 
 def test_rayleigh_benard_goes_with_the_cube_root(public_data, search):

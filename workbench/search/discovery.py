@@ -224,7 +224,7 @@ def discover(
         base=options.base.name if options.base else None,
         candidates=tuple(_candidates(forms, pool)),
         threshold=threshold,
-        rounded=simpler and _rounded(simpler, exponents),
+        rounded=_rounded(simpler, exponents) if simpler else None,
         nested=deviations(engine.target(outer[0]), engine.measured, scheme) if outer else None,
         floor=floor,
         partings=tuple(partings(chosen, equals, sample, [group.name for group in pool.groups])),

@@ -47,18 +47,20 @@ def _alone(rows: Index, residuals: Array, scatter: Array, inputs: Array, limit: 
 
     places = (inputs / np.maximum(inputs.std(axis=1, keepdims=True), 1e-300)).T
     far = remote(inputs)
-    around = residuals[~far][KDTree(places[~far]).query(places[rows], _NEIGHBOURS + 1)[1]]
+    nearest = np.flatnonzero(~far)[KDTree(places[~far]).query(places[rows], _NEIGHBOURS + 1)[1]]
+    around = residuals[nearest]
     off = np.abs(residuals[rows] - np.median(around, axis=1))
+    is_slope = (np.where(np.isin(nearest, rows), 0, around) / residuals[rows, None]).max(axis=1) > 0.55
     # A run of rows may share a small effect, as at a transition. Gross errors may be neighbours by chance.
     alike = np.pad(residuals, 2)[rows[:, None] + np.arange(5)] / residuals[rows, None] > 0.5
     in_company = (alike.sum(axis=1) > 2) & ((np.abs(residuals[rows]) < _GROSS) | far[rows])
-    return rows[(off > 0.8 * limit * np.maximum(scatter[rows], 0.7 * _scatter(around, 1))) & ~in_company]
+    return rows[(off > 0.8 * limit * np.maximum(scatter[rows], 0.7 * _scatter(around, 1))) & ~in_company & ~is_slope]
 
 
 def remote(inputs: Array) -> Mask:
     """Rows well beyond the others in some group. A form would bend to reach them, and so hide a misprint there."""
     low, high = np.quantile(inputs, [_MOST / 2, 1 - _MOST / 2], axis=1, keepdims=True)
-    found = ((np.abs(inputs - (low + high) / 2) > 0.7 * (high - low)) & (high > low)).any(axis=0)
+    found = ((np.abs(inputs - (low + high) / 2) > 0.62 * (high - low)) & (high > low)).any(axis=0)
     return np.asarray(found & (_FEWEST_ROWS <= len(found)) & (found.mean() < 0.2))
 
 

@@ -59,7 +59,8 @@ def _on(trial: Trial[Structure], key: object, logs: Callable[[Sample], Array]) -
 
 def _keeps_direction(trial: Trial[Structure], group: int, direction: int) -> bool:
     def across(sample: Sample) -> Array:
-        return _lines(sample, group, np.linspace(*(end[group] for end in reach(sample, MARGIN)), _ON_A_LINE))
+        low, high = reach(sample, MARGIN)
+        return _lines(sample, group, np.linspace(low[group], high[group], _ON_A_LINE))
 
     steps = direction * np.diff(_on(trial, ("direction", group), across).reshape(_LINES, -1))
     return bool(steps.max() > 0 and steps.min() >= -1e-9 * steps.max())

@@ -25,6 +25,7 @@ from workbench.search.exploration import Outcome
 from workbench.search.gathering import gather
 from workbench.search.misprints import misprints, remote
 from workbench.search.pool import Pool, is_signed, known_as
+from workbench.search.seeds import Seeds, regression
 from workbench.search.shapes import Sample
 from workbench.search.signs import scatter_of, stray_signs
 
@@ -132,11 +133,15 @@ def _misprints(whole: Engine, predicted: Array, groups: Sequence[str]) -> Mask:
 
 
 def _glance(engine: Engine, deadline: float) -> tuple[Engine, Outcome]:
-    """A short search without the remote rows, which is enough to show gross errors."""
+    """A short search, without the rows that are remote or far from a plain power law. It shows the gross errors."""
     sample, rules = engine.sample, engine.rules
     families = rules.families if sample.is_linear else tuple(each for each in rules.families if each != "composed")
     rules = replace(rules, families=families, sweeps=1, directions={}, asymptotes={}, pinned=False)
-    near = replace(engine, sample=sample.take(np.flatnonzero(~remote(sample.logs))))
+    logs = sample.logs[Seeds(sample, rules).active]
+    design, usual = np.vstack([np.ones(len(sample)), logs]) * sample.weights, ~remote(logs)
+    y = sample.y * sample.weights
+    usual &= ~misprints(regression(design[:, usual], y[usual]) @ design - y, logs, sample.clusters)
+    near = replace(engine, sample=sample.take(np.flatnonzero(usual)))
     return near, resampling.search(near.sample, rules, engine.settings.seed, deadline)
 
 

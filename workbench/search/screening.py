@@ -11,6 +11,7 @@ from workbench.search.composed.trees import Composed
 from workbench.search.shapes import Rules, Sample, Shape, Structure, Term
 
 S = TypeVar("S", bound=Structure, covariant=True)
+T = TypeVar("T", bound=Structure)
 
 _BLEND_EXPONENT = (0.3, 30.0)
 _STEEPNESS = (1.0, 100.0)
@@ -194,7 +195,7 @@ class Trial(Generic[S]):
         return found if np.isfinite(found).all() else None
 
 
-def descend(shape: S, sample: Sample, rules: Rules, start: Array, steps: int = 40) -> Trial[S] | None:
+def descend(shape: T, sample: Sample, rules: Rules, start: Array, steps: int = 40) -> Trial[T] | None:
     """Levenberg-Marquardt within the limits. None if the model has no value at the start."""
     from scipy.linalg.lapack import dposv
 

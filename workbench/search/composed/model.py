@@ -128,7 +128,7 @@ class ComposedModel:
         self.in_product = 1.0 * (self.products == np.arange(len(numbers))[:, None])
 
     def _through(self, logs: Array, theta: Array) -> tuple[Array, Array, list[Array]]:
-        bases, slopes, signs = [], [], 1.0
+        bases, slopes, signs = [], [], np.ones(())
         for place, owner, kind, parts, crosses in reversed(self.brackets):
             if crosses:
                 sign, (base, *by_parts) = _crossing(kind, *logs[parts])

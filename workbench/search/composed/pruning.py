@@ -1,6 +1,7 @@
 """Neighbours of a composed form that are no larger: less a factor, with a round exponent, or with another bracket."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -8,9 +9,9 @@ from workbench.base.arrays import Array
 from workbench.search.composed.model import ComposedModel
 from workbench.search.composed.trees import PAIRS, SATURATING, Composed, Factor, Path, Product, edited, multiplier
 from workbench.search.screening import Trial
-from workbench.search.shapes import Rules
 
-_ROUND = (1.0, -1.0, 2.0, -2.0, 0.5, -0.5)
+_FIRST = (1.0, -1.0)
+_ROUND = (*_FIRST, 2.0, -2.0, 0.5, -0.5)
 _NO_EXPONENT = ("multiplier", "exp", "exponential", "drift", "linear-drift")
 _TAKEN = 5
 _LOSS = 40.0
@@ -21,12 +22,17 @@ Move = tuple[dict[int, float], float, Change]
 """A combination of the constants, the value at which the form is simpler, and that form."""
 
 
-def _swapped(path: Path, at: int, new: Callable[[Factor], Product]) -> Change:
-    def change(shape: Composed) -> Product:
-        factors = dict(shape.products)[path]
-        return edited(shape.tree, path, (*factors[:at], *new(factors[at]), *factors[at + 1 :]))
+def _exchanged(path: Path, at: int, new: Callable[[Factor], Factor], shape: Composed) -> Product:
+    factors = dict(shape.products)[path]
+    return edited(shape.tree, path, (*factors[:at], new(factors[at]), *factors[at + 1 :]))
 
-    return change
+
+def _as_constant(typical: float, factor: Factor) -> Factor:
+    return multiplier(factor.value * typical)
+
+
+def _fixed_at(value: float, factor: Factor) -> Factor:
+    return factor._replace(value=value, fixed=True)
 
 
 def _gathered(path: Path, at: int, leaf: Factor, into: int) -> Change:
@@ -70,44 +76,40 @@ def _ties(shape: Composed, places: dict[tuple[Path, int], int], path: Path, at: 
                 )
 
 
-def _moves(shape: Composed, bases: Array, rules: Rules) -> Iterator[Move]:
+def _nearest(value: float, offered: tuple[float, ...]) -> float:
+    return min(offered, key=lambda each: abs(each - value))
+
+
+def _moves(shape: Composed, bases: Array) -> Iterator[Move]:
     own = [(path, at) for path, factors in shape.products for at in range(len(factors))]
     places = {key: place for place, key in enumerate(own)}
     for place, ((path, at), factor) in enumerate(zip(own, shape.factors, strict=True)):
         if factor.kind == "multiplier":
             continue
-        level = float(np.median(bases[place]))
-        yield {place: 1}, 0, _swapped(path, at, lambda old, level=level: (multiplier(old.value * level),))  # type: ignore[misc]
-        if not factor.fixed and factor.kind not in _NO_EXPONENT and factor.group not in rules.limits:
-            if factor.kind == "power" and not path:
-                continue
-            offered = {
-                min(values, key=lambda each: abs(each - factor.value))
-                for values in (_ROUND[:2], _ROUND[: 6 if factor.parts else 2])
-            }
-            for value in sorted(offered):
-                yield (
-                    {place: 1},
-                    value,
-                    _swapped(path, at, lambda old, value=value: (old._replace(value=value, fixed=True),)),
-                )  # type: ignore[misc]
+        yield {place: 1}, 0, partial(_exchanged, path, at, partial(_as_constant, float(np.median(bases[place]))))
+        # The exponents in front are rounded at the end, where their intervals are known.
+        if not factor.fixed and factor.kind not in _NO_EXPONENT and (path or factor.kind != "power"):
+            for value in sorted(
+                {_nearest(factor.value, _FIRST), _nearest(factor.value, _ROUND if factor.parts else _FIRST)}
+            ):
+                yield {place: 1}, value, partial(_exchanged, path, at, partial(_fixed_at, value))
         if factor.kind in PAIRS:
             yield from _ties(shape, places, path, at, factor)
 
 
-def smaller(trial: Trial[Composed], rules: Rules, allowed: Callable[[Product], bool]) -> Iterator[Product]:
+def smaller(trial: Trial[Composed], allowed: Callable[[Product], bool]) -> Iterator[Product]:
     """The few that lose least, each from where the other constants make up for the loss."""
     model, theta = trial.model, trial.theta
     assert isinstance(model, ComposedModel)
     shape, (_, shares, brackets) = trial.shape.with_values(theta), model.at(theta)
     jacobian = model.jacobian(shares, brackets) * model.sample.weights
     gram, found = jacobian @ jacobian.T, []
-    for weights, target, change in _moves(shape, model.bases(brackets), rules):
+    for weights, target, change in _moves(shape, model.bases(brackets)):
         contrast, free = np.zeros(len(theta)), trial.free.copy()
         contrast[list(weights)], free[list(weights)] = list(weights.values()), True
         own, direction = gram[free][:, free], np.zeros(len(theta))
         direction[free] = np.linalg.solve(own + np.diag(1e-10 * own.diagonal() + 1e-100), contrast[free])
-        step = direction * (contrast @ theta - target) / max(contrast @ direction, 1e-300)
+        step = direction * (contrast @ theta - target) / max(float(contrast @ direction), 1e-300)
         found.append((float(step @ gram @ step) * len(model.sample) / trial.cost, step, change))
     left = _TAKEN
     for loss, step, change in sorted(found, key=lambda move: move[0]):

@@ -117,7 +117,7 @@ class Walk:
             return self.tried[new] < (1 if new in self.trials and self.trials[new].settled else 2) and self._allows(new)
 
         for trees in (
-            pruning.smaller(trial, self.rules, allowed),
+            pruning.smaller(trial, allowed),
             self.growth.larger(trial, fitted.tree, allowed),
             filter(allowed, pruning.alike(fitted)),
         ):
@@ -143,9 +143,9 @@ class Walk:
                     return False
                 self._expand(shape)
         for _ in range(self.rules.most_constants):
-            if not self.merits or (leader := min(self.merits, key=self.merits.__getitem__)) in self.taken:
+            if not self.merits or (best := min(self.merits, key=self.merits.__getitem__)) in self.taken:
                 break
-            self._expand(leader)
+            self._expand(best)
         return True
 
     def follow(self, seeds: Iterable[Product], rivals: Sequence[Trial[Structure]], deadline: float) -> bool:
