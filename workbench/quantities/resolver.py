@@ -356,9 +356,8 @@ class Resolver:
         return Resolved(name, values, why, start is not None, tuple(steps), frozenset(touched))
 
     def _within_range(self, name: str, values: Array, why: Index | None) -> tuple[Array, Index | None]:
-        lowest, highest = (values.min(), values.max()) if len(values) else (math.nan, math.nan)
         low, high = REGISTRY[name].valid if name in REGISTRY else (-math.inf, math.inf)
-        if low < lowest and highest < high:
+        if low < values.min(initial=math.inf) <= values.max(initial=-math.inf) < high:
             return values, why
         unusable = np.isinf(values)
         computed = name not in self._points.given and name not in self._points.setup.definitions
