@@ -30,16 +30,17 @@ def in_threads(work: Callable[[S], T], parts: Iterable[S]) -> list[T]:
     """`work` on each part, in order."""
     from concurrent.futures import ThreadPoolExecutor
 
+    context = copy_context()
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with ThreadPoolExecutor(min(cores, _MOST_THREADS)) as threads:
-        return list(threads.map(work, parts))
+        return list(threads.map(lambda part: context.copy().run(work, part), parts))
 
 
 def in_blocks(work: Callable[[slice], object], rows: int) -> None:
     """`work` on a block of rows at a time, so that the values on the way stay in the processor's cache."""
-    blocks = [slice(start, start + BLOCK) for start in range(0, rows, BLOCK)]
-    if rows < 4 * MANY_ROWS:
-        for block in blocks:
-            work(block)
+    if rows < 1.5 * MANY_ROWS:
+        for start in range(0, rows, BLOCK):
+            work(slice(start, start + BLOCK))
     else:
-        in_threads(lambda some: list(map(work, some)), [blocks[at : at + 4] for at in range(0, len(blocks), 4)])
+        # Longer blocks, since threads that return to Python often must wait for each other.
+        in_threads(work, [slice(start, start + 3 * BLOCK) for start in range(0, rows, 3 * BLOCK)])

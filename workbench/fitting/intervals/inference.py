@@ -112,6 +112,8 @@ class Inference:
     @cached_property
     def residuals(self) -> Array:
         """Unweighted."""
+        if self.state and self.state.root is None and not self.problem.adjusted:
+            return self.state.r
         return np.asarray(residual_of(self.problem.residual, self.predicted, self.problem.y))
 
     @cached_property

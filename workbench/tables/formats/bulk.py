@@ -41,7 +41,7 @@ def read_chunk(chunk: bytes, separator: str | None, columns: slice, numeric: Col
             continue
         if table.num_rows != lines:
             return None
-        arrays = {name: pa.concat_arrays(table[name].chunks, pa.system_memory_pool()) for name in wanted}
+        arrays = {name: _whole(table[name]) for name in wanted}
         values = {name: arrow_numbers(arrays[name]) for name in floats}
         # pyarrow reads `nan` and `inf` as numbers, and their text is wanted.
         if all(np.count_nonzero(~np.isfinite(values[name])) == arrays[name].null_count for name in floats):
@@ -55,6 +55,10 @@ def read_chunk(chunk: bytes, separator: str | None, columns: slice, numeric: Col
             ]
             return Body(np.arange(lines), cells)
     return None
+
+
+def _whole(column: Any) -> Any:
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def _as_delimited(chunk: bytes, separator: str | None) -> tuple[bytes, str] | None:
@@ -76,10 +80,16 @@ def _parse(chunk: bytes, separator: str, names: list[str], floats: list[str], la
     import pyarrow as pa
     from pyarrow import csv
 
+    quoted = b'"' in chunk
     return csv.read_csv(
         pa.BufferReader(chunk),
         csv.ReadOptions(column_names=names, use_threads=False, block_size=len(chunk) + 1),
-        csv.ParseOptions(delimiter=separator, ignore_empty_lines=False, newlines_in_values=b'"' in chunk),
+        csv.ParseOptions(
+            delimiter=separator,
+            quote_char='"' if quoted else False,
+            ignore_empty_lines=False,
+            newlines_in_values=quoted,
+        ),
         csv.ConvertOptions(
             column_types=dict.fromkeys(names, pa.string())
             | dict.fromkeys(floats, pa.float64())
