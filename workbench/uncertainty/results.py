@@ -17,6 +17,8 @@ from workbench.uncertainty.sensors import Source
 
 _MOST_CELLS, _LEAST_SAMPLES = 20_000_000, 400
 """Very many points get fewer samples each."""
+_LONG = 50_000
+"""From so many points on, effects are kept to seven digits, more than differences give: they are most of the memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +67,11 @@ def _tangents(points: Points, sources: Sequence[Source], columns: Mapping[str, s
         moved = [quantity for quantity in shifts if place in reaching[quantity]]
         found = effects(points, [source], lambda at, moved=moved: {each: at.numbers(each) for each in moved})  # type: ignore[misc]
         for quantity, (shift,) in found.items():
-            shifts[quantity][place] = shift
+            shifts[quantity][place] = shift.astype(np.float32) if len(points) >= _LONG else shift
     tangents = {
-        quantity: Tangent(quantity, points.numbers(quantity), own, np.sqrt(sum(s**2 for s in own.values())))
+        quantity: Tangent(
+            quantity, points.numbers(quantity), own, np.sqrt(sum(np.square(s, dtype=float) for s in own.values()))
+        )
         for quantity, own in shifts.items()
     }
     return {name: tangents[quantity] for name, quantity in columns.items() if quantity in tangents}
@@ -101,7 +105,9 @@ def _possible(points: Points, quantity: str) -> tuple[float, float]:
 
 def _budget(tangents: Mapping[str, Tangent], sources: Sequence[Source]) -> tuple[Contribution, ...]:
     variances = {
-        name: np.array([np.nansum(tangent.shifts.get(place, 0.0) ** 2) for place in range(len(sources))])
+        name: np.array(
+            [np.nansum(np.square(tangent.shifts.get(place, 0.0), dtype=float)) for place in range(len(sources))]
+        )
         for name, tangent in tangents.items()
     }
     return tuple(line for line in budget_of(sources, variances) if any(line.shares.values()))
@@ -121,12 +127,13 @@ def _limits(
 ) -> Uncertain:
     u, low, high, dof, k = {}, {}, {}, {}, {}
     for name, tangent in tangents.items():
-        u[name], dof[name] = tangent.u.copy(), _effective_dof(tangent, sources)
+        u[name], dof[name] = tangent.u, _effective_dof(tangent, sources)
         k[name] = coverage_factors(dof[name], level)
         low[name], high[name] = tangent.value - k[name] * tangent.u, tangent.value + k[name] * tangent.u
     (bent, trials), drawn = curved(points, sources, tangents, k), 0
     if needy := {name: tangent for name, tangent in tangents.items() if bent[name].any()}:
         wanted = np.flatnonzero(np.any(list(bent.values()), axis=0))
+        u |= {name: tangent.u.copy() for name, tangent in needy.items()}
         widening = {name: k[name] / student(np.inf, level) for name in needy}
         alike = stand_ins([trials[name] * widening[name].astype(np.float16)[:, None] for name in needy], wanted)
         chosen = np.unique(alike)

@@ -15,7 +15,7 @@ from workbench.quantities.points import Points
 from workbench.uncertainty.propagation import summed, with_errors
 from workbench.uncertainty.sensors import Source
 
-_CELLS = 100_000
+_CELLS = 50_000
 _TRIALS = 24
 _CURVATURE = 0.04
 """A root-mean-square departure from the tangent of this share of u moves a 95 % limit by about 5 % of its distance."""
