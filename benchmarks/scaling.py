@@ -107,8 +107,7 @@ WORK = [
         f"reduce SECTION {SECTION} --out points.json",
     ),
     Work("`wilson`", 20_000, "wilson REDUCED"),
-    Work("`wilson` with uncertainties", 20_000, f"wilson CONDENSER {TUBE} {SENSORS}"),
-    Work("`wilson` with uncertainties, `--json`", 20_000, f"wilson CONDENSER {TUBE} {SENSORS} --json"),
+    Work("`wilson` with uncertainties, as `.json`", 20_000, f"wilson CONDENSER {TUBE} {SENSORS} --out runs.json"),
     Work("`discover`, 1,000 sources", 10_000, f"discover OUTSIDE_1000 Nu Ra Ja Pr {OUTSIDE}"),
     *(
         Work(f"`fit --out` as `.{kind}`", 10_000, f"fit OUTSIDE {FIT} --out fit.{kind}")
@@ -137,11 +136,14 @@ def measured(work: Work, rows: int) -> list[str]:
 
 def main(*chosen: str) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    warm: set[str] = set()
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         print("| command | rows | time | memory | with ten times the rows | memory |\n|---|--:|--:|--:|--:|--:|")
         for work in WORK:
             if not chosen or any(word in work.label for word in chosen):
-                measured(work, 1000)  # To fill the cache of properties.
+                if (command := work.command.partition(" --out")[0]) not in warm:
+                    warm.add(command)
+                    measured(work, 1000)  # To fill the cache of properties.
                 cells = [*measured(work, work.rows), *measured(work, 10 * work.rows)]
                 print(f"| {work.label} | {work.rows:,} | {' | '.join(cells)} |", flush=True)
 

@@ -30,7 +30,7 @@ from workbench.rig.wilson.exponent import Trial, mean_coefficients, scan
 from workbench.rig.wilson.findings import rig_findings
 from workbench.rig.wilson.intervals import Estimates, from_scatter, from_sensors
 from workbench.rig.wilson.model import Model, Solved, build, first_guess, solve_model
-from workbench.rig.wilson.planning import NextSteps, next_steps
+from workbench.rig.wilson.planning import NextSteps, next_steps, runs_to_plan
 from workbench.rig.wilson.record import Calibration, calibration_of
 from workbench.rig.wilson.runs import case_of, laws_of, runs_of, with_uncertainties
 from workbench.uncertainty.budget import Contribution
@@ -239,7 +239,7 @@ def wilson(
     further_runs: int | None = None,
 ) -> Wilson:
     """`choices` are the options `method`, `vary`, `tube` and `shell`."""
-    by = rig_column(rig.points, by or "none")
+    further_runs, by = runs_to_plan(further_runs), rig_column(rig.points, by or "none")
     rig = first_guess(replace(rig, points=with_rigs(rig.points, by)))
     plan = methods.plan(rig, **choices)
     methods.check_something_varies(rig, plan, choices["method"], "n" in {*constraints.names, *free})

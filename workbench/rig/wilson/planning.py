@@ -185,18 +185,21 @@ def _planned(points: Points, dials: Sequence[Dial], run: int) -> PlannedRun:
     return PlannedRun(settings, dialled)
 
 
+def runs_to_plan(count: object) -> int | None:
+    return None if count is None else whole_number("plan", count, 1, MOST_RUNS)
+
+
 def next_steps(
-    count: object,
+    runs: int | None,
     solved: Solved,
     sources: Sequence[Source],
     estimates: Estimates,
     findings: Sequence[Finding],
 ) -> NextSteps | None:
-    """For `count` further runs, if any were asked for."""
-    if count is None:
+    """For so many further runs, if any were asked for."""
+    if runs is None:
         return None
     linear, intervals = estimates.linear, estimates.intervals
-    runs = whole_number("plan", count, 1, MOST_RUNS)
     if refusal := _refusal(solved, intervals, findings):
         raise InputError(f"--plan cannot be used here: {refusal}")
     dials = dials_of(solved)
