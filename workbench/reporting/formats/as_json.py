@@ -72,6 +72,10 @@ def _fields(record: Any, keep_bulk: bool) -> dict[str, Any]:
     }
 
 
+def _from_numpy(value: Any) -> Any:
+    return cells_of(value) if value.ndim and value.dtype.kind == "f" else plain(value.tolist())
+
+
 def plain(value: Any, nested: bool = True, keep_bulk: bool = False) -> Any:
     if isinstance(value, Row):
         return int(value)
@@ -81,10 +85,8 @@ def plain(value: Any, nested: bool = True, keep_bulk: bool = False) -> Any:
         return float(value) if math.isfinite(value) else None
     if keep_bulk and _is_bulk(value):
         return value
-    if isinstance(value, np.ndarray) and value.ndim and value.dtype.kind == "f":
-        return cells_of(value)
     if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
+        return _from_numpy(value)
     if isinstance(value, Sheet):
         return _records(value)
     if isinstance(value, Rows):
