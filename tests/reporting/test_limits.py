@@ -20,3 +20,11 @@ def test_a_table_too_wide_for_word_is_cut_and_loses_no_column(tmp_path):
     headers = [[cell.text for cell in each.rows[0].cells] for each in docx.Document(tmp_path / "a.docx").tables]
     assert max(map(len, headers)) <= 63
     assert {text for each in headers for text in each} >= set(table)
+
+
+def test_series_are_typeset_in_tables_and_plain_in_the_terminal(tmp_path):
+    plot = wb.plot(RUNS, "h", "x", each="G", out=[tmp_path / name for name in ("a.md", "a.tex", "a.html")])
+    assert "| <i>G</i> = 150" in (tmp_path / "a.md").read_text(encoding="utf-8")
+    assert "\n\\textit{G} = 150" in (tmp_path / "a.tex").read_text(encoding="utf-8")
+    assert '<td class="l"><i>G</i> = 150' in (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "  G = 150" in plot.to_text()

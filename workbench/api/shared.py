@@ -11,6 +11,7 @@ from workbench.fitting import published
 from workbench.fitting.diagnostics import unused
 from workbench.quantities import Points, load
 from workbench.quantities.loading import tables_and_options
+from workbench.quantities.unused import Unused
 
 
 def points_for(entry: Correlation | None, file: Any, options: Mapping[str, Any]) -> Points:
@@ -25,6 +26,6 @@ def points_for(entry: Correlation | None, file: Any, options: Mapping[str, Any])
     return published.in_its_case(entry, load(file, **options))
 
 
-def noting(result: R, options: Iterable[unused.Unused]) -> R:
+def noting(result: R, options: Iterable[Unused]) -> R:
     """With a finding on the options that had no effect."""
     return replace(result, findings=tuple(merged([*unused.unused_findings(options), *result.findings])))

@@ -42,6 +42,8 @@ class Labels:
         """The labels of some rows, without the names that none of them has."""
         codes = self.codes[rows]
         present = np.bincount(codes + 1, minlength=len(self.names) + 1)[1:] > 0
+        if present.all():
+            return type(self)(codes, self.names)
         renumber = np.append(np.cumsum(present) - 1, -1)
         return type(self)(renumber[codes], tuple(name for name, kept in zip(self.names, present, strict=True) if kept))
 

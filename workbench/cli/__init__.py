@@ -33,5 +33,6 @@ def main() -> None:
 
             app(prog_name="workbench")
     finally:
-        # Python would search every object for garbage as it ends.
-        gc.freeze()
+        # Python would search every object for garbage as it ends. CoolProp complains of any state that is left.
+        if "CoolProp" not in sys.modules:
+            gc.freeze()

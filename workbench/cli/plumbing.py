@@ -65,10 +65,12 @@ class Command(NamedTuple):
         return 0 if ok else 1
 
     def _answered(self, values: Mapping[str, Any]) -> tuple[Iterable[str], bool]:
+        from workbench.base.allocator import reuse_freed_memory
         from workbench.reporting import json_pieces
 
         importlib.import_module("workbench.api")
         if not gc.isenabled():
+            reuse_freed_memory()
             gc.freeze()
             gc.enable()
         kinds = {each.name: "text" for each in self.arguments} | {each.name: each.kind for each in self.options}

@@ -11,7 +11,7 @@ from workbench.base.results import Finding, Result, Rows, merged
 from workbench.fitting.contenders import Competitor, Contender, Skipped, line_up
 from workbench.fitting.deviations import Deviations, deviations, deviations_by
 from workbench.fitting.diagnostics.sharing import shared_error
-from workbench.fitting.diagnostics.unused import Unused, changed, on_fixed, unused_findings
+from workbench.fitting.diagnostics.unused import changed, on_fixed, unused_findings
 from workbench.fitting.form import Constraints
 from workbench.fitting.gaps import Difference
 from workbench.fitting.glide import glide_findings
@@ -25,6 +25,7 @@ from workbench.quantities import REGISTRY, About, Points, Sheet, describe, findi
 from workbench.quantities.cases.friction import GRADIENTS
 from workbench.quantities.checks.inherited import crossflow_findings
 from workbench.quantities.groups import RESULT_COLUMNS, sheet
+from workbench.quantities.unused import Unused
 from workbench.uncertainty.stated import shared_sources
 
 __all__ = ["Comparison", "Competitor", "Difference", "Entry", "Skipped", "compare"]
@@ -152,19 +153,20 @@ def _unused(
     ]
     for name, option in constraints.names.items():
         if name not in typed:
-            yield f"{option} {name}", "a saved fit competes as it was saved. Type its formula in place of the file."
+            yield Unused(option, name, "a saved fit competes as it was saved. Type its formula in place of the file")
     if sensors.uncertainty and not any(
         contender.refit and contender.name.strip() == contender.form.equation.text for contender in contenders
     ):
-        yield (
+        yield Unused(
             "uncertainty",
-            "it weights a typed formula with free constants, and there is none. The scatter is in the intervals.",
+            "",
+            "it weights a typed formula with free constants, and there is none. The scatter is in the intervals",
         )
     if len(contenders) == 1:
         if sensors.systematic:
-            yield "systematic", "it is for the differences between models, and there is only one."
+            yield Unused("systematic", "", "it is for the differences between models, and there is only one")
         for option in changed(settings, "level", "samples", *["seed"] * (contenders[0].kind != "fitted")):
-            yield option, "it is for the differences between models, and there is only one."
+            yield Unused(option, "", "it is for the differences between models, and there is only one")
 
 
 def _rigs(points: Points, split: str | None) -> str | None:
@@ -271,7 +273,7 @@ def compare(
         *sensors.tied(points, needed)[1],
         *(finding for contender in contenders for finding in contender.findings),
         *unused_findings(_unused(contenders, constraints, settings, sensors)),
-        *unused_findings(sensors.unused(points, readings, "goes into none of the models.")),
+        *unused_findings(sensors.unused(points, readings, "goes into none of the models")),
         *shared_error(used, needed, stated=bool(sensors.systematic)),
         *findings_on(selected, used, needed),
     ]

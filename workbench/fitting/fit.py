@@ -30,6 +30,7 @@ from workbench.formulas import render
 from workbench.quantities import Points, describe, findings_on
 from workbench.quantities.about import About
 from workbench.quantities.groups import RESULT_COLUMNS, sheet
+from workbench.quantities.unused import Unused
 from workbench.uncertainty.stated import shared_sources
 from workbench.uncertainty.ties import tied
 
@@ -81,11 +82,9 @@ def _against_published(form: Form, used: Points, predicted: Array, accuracy: Err
 
 
 def _idle_offsets(points: Points, form: Form, inference: Inference, systematic: Pairs) -> list[Finding]:
-    idle = list(
-        idle_errors(points, "systematic", systematic, form.quantities, "goes into neither side of the formula.")
-    )
+    idle = list(idle_errors(points, "systematic", systematic, form.quantities, "goes into neither side of the formula"))
     if systematic and inference.converged and inference.spread is None:
-        idle.append(("systematic", "it widens the intervals of the constants, and this fit has none."))
+        idle.append(Unused("systematic", "", "it widens the intervals of the constants, and this fit has none"))
     return unused_findings(idle)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from workbench.base.arrays import Array
 from workbench.base.options import Pairs
 from workbench.base.results import Finding
+from workbench.fitting.diagnostics.unused import unused_findings
 from workbench.quantities import Points, Sheet
 from workbench.uncertainty.budget import Contribution, budget_of
 from workbench.uncertainty.propagation import effects
@@ -29,13 +30,11 @@ class InputErrors:
         sources = reaching(points, sources_for(points, self.uncertainty, self.systematic, inputs), inputs)
         if all(np.isfinite(source.dof).any() for source in sources):
             sources = []  # The scatter of averaged readings alone would pass for the whole error.
-        findings = [
-            Finding(
-                "unused-option", f"--{option} {each.name} has no effect: it is no input of the model.", names=(option,)
-            )
+        findings = unused_findings(
+            each._replace(why="it is no input of the model", meant=())
             for option, stated in (("uncertainty", self.uncertainty), ("systematic", self.systematic))
             for each in idle(points, stated, option, inputs)
-        ]
+        )
         return sources, findings
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.base.arrays import Array
 from workbench.base.errors import InputError, choice, counted, listing, row_ranges
 from workbench.base.options import Pairs, pairs
-from workbench.fitting.diagnostics.unused import idle_uncertainties, in_words
+from workbench.fitting.diagnostics.unused import idle_uncertainties
 from workbench.fitting.form import Constraints, Form, unfit_rows
 from workbench.fitting.implicit import implicit_start
 from workbench.fitting.intervals.timing import times_of
@@ -128,7 +128,7 @@ def _stated_uncertainties(
     errors = row_errors(points, objective.uncertainty, form.quantities, kind == "uncertainty")
     idle = list(idle_uncertainties(points, objective.uncertainty, form.quantities))
     if idle and len(idle) == len(errors):
-        raise InputError(in_words(idle[0]))
+        raise InputError(str(idle[0]))
     asked = kind == "uncertainty" or objective.uncertainty or objective.estimator == "odr"
     if not (_covers_measured_side(points, form, moved_by(errors)) or asked):
         # Weights from a minor input alone would be far worse than none, but its errors still bias the slope.

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from workbench.base.options import Pairs, pairs
 from workbench.base.results import Finding
-from workbench.fitting.diagnostics.unused import Unused, idle_errors
+from workbench.fitting.diagnostics.unused import idle_errors
 from workbench.quantities import Points
+from workbench.quantities.unused import Unused
 from workbench.uncertainty.stated import idle, sources_for
 from workbench.uncertainty.ties import tied
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
 from workbench.base.cache import remembered
+from workbench.base.threads import in_blocks
 
 Function = Callable[[Array], dict[str, Array]]
 
@@ -26,8 +27,6 @@ _HALVINGS = 11
 _MOST_PIECES = 150
 """In a section."""
 _CELLS = 4096
-_BLOCK = 16_384
-"""Values at a time: as many as stay in the processor's cache."""
 # The Chebyshev-Lobatto points of twice the degree: every other one is fitted, and the rest are the check.
 _POINTS = -np.cos(np.linspace(0, np.pi, 2 * _DEGREE + 1))
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_POINTS[::2], increasing=True))
@@ -177,14 +176,17 @@ class Lookup:
         coefficients = np.hstack([each.coefficients[name] for each in self._sections])
         piece, local = self._located
         values = np.empty(len(piece))
-        for start in range(0, len(piece), _BLOCK):
-            part, pieces, x = (each[start : start + _BLOCK] for each in (values, piece, local))
+
+        def fill(rows: slice) -> None:
+            part, pieces, x = values[rows], piece[rows], local[rows]
             coefficients[-1].take(pieces, out=part, mode="clip")
             for row in coefficients[-2::-1]:
                 part *= x
                 part += row.take(pieces, mode="clip")
             if not _signed(name):
                 np.exp(part, out=part)
+
+        in_blocks(fill, len(piece))
         gaps = np.flatnonzero(np.isnan(values) & self._inside)
         if len(gaps):
             gaps = gaps[np.concatenate([each.exact[name] for each in self._sections])[piece[gaps]]]

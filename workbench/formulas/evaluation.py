@@ -8,11 +8,11 @@ import numpy as np
 
 from workbench.base.arrays import Labels
 from workbench.base.errors import InputError
+from workbench.base.threads import BLOCK, in_blocks
 from workbench.formulas.tree import Node, names, walk
 
 Values = Mapping[str, Any]
 Slopes = dict[str, Any]
-_BLOCK = 16_384
 
 
 def _level_at_zero(slope: Any, x: Any) -> Any:
@@ -158,15 +158,18 @@ def differentiate(node: Node, values: Values, free: Collection[str]) -> tuple[An
 
 def evaluate(node: Node, values: Values) -> Any:
     """Long columns go through in blocks, so that the values on the way stay in the processor's cache."""
-    long = {name: each for name, each in values.items() if isinstance(each, np.ndarray) and each.size > 4 * _BLOCK}
+    long = {name: each for name, each in values.items() if isinstance(each, np.ndarray) and each.size > 4 * BLOCK}
     if long and node.children:
         used = {name: values[name] for name in names(node)}
         long = {name: each for name, each in used.items() if isinstance(each, Labels) or np.size(each) > 1}
         shapes = {getattr(each, "shape", ()) for each in long.values()}
         if len(shapes) == 1 and len(shape := shapes.pop()) == 1 and not any(each.function for each in walk(node)):
             result = np.empty(shape)
-            for rows in (slice(start, start + _BLOCK) for start in range(0, len(result), _BLOCK)):
+
+            def fill(rows: slice) -> None:
                 result[rows] = differentiate(node, used | {name: each[rows] for name, each in long.items()}, ())[0]
+
+            in_blocks(fill, len(result))
             return result
     return differentiate(node, values, ())[0]
 

@@ -75,6 +75,8 @@ def gliding(spelling: str) -> bool:
 def merge_spellings(labels: Labels) -> Labels:
     first: dict[object, str] = {}
     merged = Labels.of([first.setdefault(getattr(known(name), "name", name), name) for name in labels.names])
+    if merged.names == labels.names:
+        return labels
     return Labels(np.append(merged.codes, -1)[labels.codes], merged.names)
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from workbench.base.errors import InputError, counted, listing
 from workbench.base.options import Pairs, as_number, pairs
 from workbench.correlations import Correlation, find
-from workbench.fitting.diagnostics.unused import Unused
 from workbench.fitting.form import Constraints
 from workbench.quantities import Points
+from workbench.quantities.unused import Unused
 from workbench.search import dimensions
 from workbench.search.pool import Pool, known_as
 from workbench.search.shapes import FAMILIES, Rules
@@ -117,9 +117,11 @@ class Conditions:
         fixed = {_group_of(pool.points, name) for name in self.constraints.fix}
         for name in self.constraints.bound:
             if (group := _group_of(pool.points, name)) in fixed:
-                yield f"bound {name}", f"--fix holds the exponent of {group}. Leave out one of the two."
+                yield Unused("bound", name, f"--fix holds the exponent of {group}. Leave out one of the two")
             elif group not in pool.values:
-                yield f"bound {name}", f"{group} was left out of the search, which has {listing(pool.values, most=12)}."
+                yield Unused(
+                    "bound", name, f"{group} was left out of the search, which has {listing(pool.values, most=12)}"
+                )
 
 
 def _group_of(points: Points, name: str) -> str:

@@ -178,7 +178,7 @@ def _no_form(points: Points, conditions: Conditions) -> InputError:
 def _unused(engine: Engine, chosen: Confirmed, options: SearchOptions, by: str | None, sources: bool) -> list[Finding]:
     pool, sensors = engine.pool, options.sensors
     needed = [*chosen.fit.form.quantities, *_searched(pool)]
-    idle = sensors.unused(sensors.tied(pool.points, needed)[0], needed, "goes into none of the forms.")
+    idle = sensors.unused(sensors.tied(pool.points, needed)[0], needed, "goes into none of the forms")
     return unused_findings([*options.conditions.unused(pool), *idle, *one_source(by, 1 + sources)])
 
 

@@ -16,7 +16,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Mount, Route
 
-from workbench.base.errors import InputError
+from workbench.base.errors import OUT_OF_MEMORY, InputError
 from workbench.base.options import whole_number
 from workbench.reporting.plotly_script import plotly_script
 from workbench.web import files
@@ -45,6 +45,8 @@ def _json(value: Any, status: int = 200) -> Response:
 def _problem(error: BaseException, work: Work | None) -> dict[str, Any]:
     if isinstance(error, InputError):
         return {"message": str(error), "field": field_of(error, work.options if work else {})}
+    if isinstance(error, MemoryError):
+        return {"message": OUT_OF_MEMORY, "field": None}
     message = (
         f"The workbench could not do this ({type(error).__name__}: {error}). Your work is kept. "
         "If the input is right, please report this with the details that the terminal shows."
@@ -61,7 +63,7 @@ def _refusal(request: Request, error: BaseException) -> Response:
 
 
 def _log(error: BaseException | None) -> None:
-    if error and not isinstance(error, InputError | Cancelled | ClientDisconnect):
+    if error and not isinstance(error, InputError | MemoryError | Cancelled | ClientDisconnect):
         traceback.print_exception(error)
 
 

@@ -26,11 +26,10 @@ from workbench.fitting.results import Fit
 from workbench.formulas import names as names_in
 from workbench.formulas import parse_equation
 from workbench.quantities import Points
+from workbench.quantities.unused import Unused
 
 
-def _typed_form(
-    formula: str, points: Points, constraints: Constraints, free: list[str]
-) -> tuple[Form, list[unused.Unused]]:
+def _typed_form(formula: str, points: Points, constraints: Constraints, free: list[str]) -> tuple[Form, list[Unused]]:
     """Every constant is free already, so naming one only says that it is no quantity."""
     Constraints().check(names_in(parse_equation(formula).right), "the formula", free)
     form = read_form(formula, points, replace(constraints, start=dict.fromkeys(free, 1.0) | dict(constraints.start)))
@@ -38,8 +37,8 @@ def _typed_form(
         anyway = read_form(formula, points, constraints).constants if free else ()
     except InputError:
         anyway = ()
-    why = "every constant of a typed formula is fitted. Hold the others with --fix."
-    return form, [(f"free {name}", why) for name in free if name in anyway and name not in constraints.fix]
+    why = "every constant of a typed formula is fitted. Hold the others with --fix"
+    return form, [Unused("free", name, why) for name in free if name in anyway and name not in constraints.fix]
 
 
 _Misspelt = Sequence[Never]

@@ -12,6 +12,7 @@ from workbench.fitting import plotting, prediction, published
 from workbench.fitting.contenders import Competitor
 from workbench.fitting.intervals.inference import Settings
 from workbench.fitting.plotting import Plot
+from workbench.quantities.unused import Unused
 
 
 @command
@@ -68,4 +69,6 @@ def plot(
     axes = choice("log", log, ("x", "y", "xy")) if log else ""
     by = list(dict.fromkeys(name_list("each", each)))
     found = plotting.plot(points, y, x, by, models, axes, fix, uncertainty, systematic, level)
-    return noting(found, [("level", "no uncertainty is stated, so there are no bars")] * bool(level and not found.bars))
+    return noting(
+        found, [Unused("level", "", "no uncertainty is stated, so there are no bars")] * bool(level and not found.bars)
+    )

@@ -20,6 +20,7 @@ from workbench.fitting.results import Fit
 from workbench.fitting.saved import read_saved
 from workbench.quantities import Points, load
 from workbench.quantities.loading import combined, normalised
+from workbench.quantities.unused import Unused
 
 if TYPE_CHECKING:
     from workbench.search.results import Discovery
@@ -63,7 +64,7 @@ def predict(
         )
         found = prediction.predict_published(entry, points_for(entry, file, options), Constraints.of(fix).fix, errors)
         why = f"a published correlation has no interval. A refit has: workbench fit FILE {entry.name} --out fit.json"
-        return noting(found, [("level", why)] * (level is not None and found.level is None))
+        return noting(found, [Unused("level", "", why)] * (level is not None and found.level is None))
     if fix:
         raise InputError("--fix is for a published correlation: a saved fit's constants go with its intervals.")
     refuse_several(model)

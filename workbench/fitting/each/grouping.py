@@ -53,8 +53,9 @@ def grouping_of(points: Points, column: str) -> Grouping:
     split = split_of(column, points.labels(column) if is_text else values, points.unit(column))
     if split is None or len(split.labels.names) > _MOST_GROUPS:
         raise InputError(
-            f"--each {column}: its values do not fall into a few groups. Name a column of labels or of nominal "
-            f'values, or make bands of your own, as with --define "band = floor({column} / 100)" --each band.'
+            f"--each {column}: its values do not fall into a few groups ({_MOST_GROUPS} at most). Name a column of "
+            "labels or of nominal values, or make bands of your own, as with "
+            f'--define "band = floor({column} / 100)" --each band.'
         )
     if split.nominal:
         return Grouping(points, column, split.labels, dict(zip(split.labels.names, split.nominal, strict=True)))

@@ -60,7 +60,8 @@ def _estimated(points: Points, found: list[tuple[Lookup, Resolved]]) -> list[Fin
             "viscosity by half."
         )
     details = tuple(f"{fluid}: {listing(dict.fromkeys(names))}" for fluid, (names, _) in by_fluid.items())
-    affected = np.unique(np.concatenate([part for _, parts in by_fluid.values() for part in parts]))
+    # Plain `unique` would import masked arrays.
+    affected = np.unique_counts(np.concatenate([part for _, parts in by_fluid.values() for part in parts])).values
     return [Finding("property-estimated", message, tuple(affected.tolist()), details)]
 
 

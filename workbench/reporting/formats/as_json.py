@@ -14,7 +14,6 @@ import numpy as np
 from workbench.base.arrays import Array, Labels
 from workbench.base.errors import Row
 from workbench.base.results import Result, Rows
-from workbench.fitting.each.results import Fits
 from workbench.fitting.saved import FORMAT
 from workbench.quantities import Sheet
 from workbench.reporting.frames import cells_of
@@ -105,10 +104,8 @@ def plain(value: Any, nested: bool = True, keep_bulk: bool = False) -> Any:
 def to_dict(result: Result, keep_bulk: bool = False) -> dict[str, Any]:
     """With `keep_bulk`, large tables and arrays stay as they are."""
     body = plain(result, nested=False, keep_bulk=keep_bulk)
-    if isinstance(result, Fits):
-        body["fits"] = [
-            {"value": fit.value, **to_dict(replace(fit, call=result.call), keep_bulk)} for fit in result.fits
-        ]
+    if fits := getattr(result, "fits", None):
+        body["fits"] = [{"value": fit.value, **to_dict(replace(fit, call=result.call), keep_bulk)} for fit in fits]
     last = {name: body.pop(name) for name in ("findings", "about", "model", "call") if name in body}
     sheets = [each for name in body if isinstance(each := getattr(result, name), Sheet)]
     units = {"units": dict(sheets[0].units)} if sheets else {}

@@ -11,7 +11,7 @@ from workbench.base.severity import KINDS
 from workbench.formulas import render
 from workbench.reporting.document import Block, Code, Document, Facts, Findings, Formula, Grid, Lines, Text, Verdict
 from workbench.reporting.pages import document_of
-from workbench.reporting.typeset import printable
+from workbench.reporting.typeset import plain, printable
 
 SCREEN_LINES = 45
 _THE_REST = "To see the rest, pass --verbose, or in Python print result.to_text(verbose=True)."
@@ -65,7 +65,7 @@ class _Screen:
 
     def grid(self, grid: Grid) -> list[str]:
         rows = grid.rows[: self.glance(len(grid.rows), grid.glance)]
-        cells = [[printable(cell) for cell in row] for row in (grid.headers, *rows)]
+        cells = [[plain(cell) for cell in row] for row in (grid.headers, *rows)]
         cells[1:] = [
             [cell if len(cell) <= _WIDEST_CELL or self.verbose else cell[: _WIDEST_CELL - 3] + "..." for cell in row]
             for row in cells[1:]

@@ -46,7 +46,7 @@ def _deviations(plot: Plot, names: list[str]) -> list[Block]:
 def _conditions(plot: Plot, names: list[str]) -> Grid:
     called, units = dict(zip((one.label for one in plot.series), names, strict=True)), plot.si_units
     rows = [
-        [called[each.series], each.model, plain(in_words(each.held, units)), ", ".join(each.follows)]
+        [called[each.series], each.model, in_words(each.held, units), ", ".join(each.follows)]
         for each in plot.conditions
     ]
     return Grid(["series", "model", "held", f"follows {plot.x}"], rows, "llll", title="The curves", detail=True)
@@ -73,7 +73,7 @@ def gap(plot: Plot) -> str:
 def page(plot: Plot) -> Document:
     style = style_of(plot)
     with using(style):
-        names = [plain(series_name(plot, one)) or one.label for one in plot.series]
+        names = [series_name(plot, one) or one.label for one in plot.series]
         facts = _facts(plot)
         tables = [_series(plot, names), *_deviations(plot, names)]
         closing = [*([_conditions(plot, names)] if plot.models else []), common.findings(plot)]

@@ -65,13 +65,13 @@ class Sieve:
         """Returns the rows of words that are neither, and are still to be judged."""
         # A label beside `n/a` is a run without readings, and a log can have very many of those.
         unread = self.labelled & (self.words == 0) & (self.filled > 1) & bool(self.numeric)
-        odd = np.flatnonzero(self.keep & (((self.numbers <= self.words) & ~unread) | self.comments))
+        odd = self.keep & (((self.numbers <= self.words) & ~unread) | self.comments)
         above = {_key(row) for row in self.layout.above}
         headers = {_key(row) for row in (self.layout.names, self.layout.units)}
         doubtful = []
         # A repeated header may have scratch cells beside it.
         unnamed = len(self.body.columns) - sum(map(bool, self.layout.names))
-        for position in np.union1d(odd, np.flatnonzero((self.words > 1) & (self.numbers <= unnamed))).tolist():
+        for position in np.flatnonzero(odd | ((self.words > 1) & (self.numbers <= unnamed))).tolist():
             row = self.body.row(position)
             if _key(row) in headers or self._repeats_names(row):
                 self._pass(position, _HEADER)

@@ -38,7 +38,7 @@ def elapsed(stamps: Labels, header: str, beside: Sequence[Labels] = ()) -> Array
     Clock times take their day from a column of dates `beside` them. Without one, a step back of over twelve hours
     is midnight. Raises `InputError` where `10:30` may be hours or minutes.
     """
-    fields = _fields(stamps, _TIMES)
+    fields = _fields(stamps, _TIMES) if any(":" in text for text in stamps.names) else None
     if fields is None:
         return None
     seconds = _time_of_day(fields, header, stamps.names[0])
