@@ -206,7 +206,7 @@ SEARCH = (
         "units (build dimensionless groups) or columns (take them as they are). Default: units, if the data agree.",
     ),
     Option("max_constants", "number", "N", "The most constants in a form. Default: 10."),
-    Option("budget", "number", "SECONDS", "When to stop and report what there is. Default: 600."),
+    Option("budget", "number", "SECONDS", "When to stop and report what there is. Default: 120."),
     Option("resamples", "number", "N", "Searches that show how often each group is chosen. Default: 30."),
     Option("no_nested", "flag", "", "Skip the nested cross-validation of the whole search."),
     Option("keep_outliers", "flag", "", "Keep the rows that seem to be misprints."),

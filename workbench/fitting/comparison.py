@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.base.arrays import Array, Labels, Mask
 from workbench.base.errors import InputError, listing
+from workbench.base.records import frozen
 from workbench.base.results import Finding, Result, Rows, merged
 from workbench.fitting.contenders import Competitor, Contender, Skipped, line_up
 from workbench.fitting.deviations import Deviations, deviations, deviations_by
@@ -35,7 +36,7 @@ _COEFFICIENTS = ("h", "Nu", "E")
 _NO_SENSORS = Sensors()
 
 
-@dataclass(frozen=True)
+@frozen()
 class Entry:
     name: str
     kind: str

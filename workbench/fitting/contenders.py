@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index
 from workbench.base.errors import InputError, counted, listing
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 from workbench.correlations import CATALOGUE, Correlation, find
 from workbench.fitting import published
@@ -35,13 +36,13 @@ _LEAST_SHARE = 0.9
 """Of the rows, that a correlation from the catalogue must cover to take part unasked."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Skipped:
     name: str
     reason: str
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Contender:
     name: str
     kind: str

@@ -1,11 +1,11 @@
 """A fit seen along one quantity at a time, with the points moved to where the other quantities are typical."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index
+from workbench.base.records import frozen
 from workbench.fitting.bands import band
 from workbench.fitting.results import Fit
 from workbench.formulas import evaluate
@@ -14,7 +14,7 @@ from workbench.quantities import REGISTRY
 _MOST = 8
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Collapse:
     others: dict[str, float]
     """The values at which the other quantities are held."""

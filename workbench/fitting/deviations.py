@@ -1,16 +1,17 @@
 """How far predictions lie from measurements, in per cent of the measured value."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels
+from workbench.base.records import frozen
 from workbench.base.threads import BLOCK
 from workbench.fitting.solving.sums import in_order
 
 
-@dataclass(frozen=True)
+@frozen()
 class Deviations:
     """A measured zero has no deviation in per cent: it counts in `r` and `rmse` only."""
 
@@ -26,7 +27,7 @@ class Deviations:
     scheme: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen()
 class Errors:
     fit: Deviations
     cross_validated: Deviations | None = None

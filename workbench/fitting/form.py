@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from workbench.base.arrays import Array, Mask
 from workbench.base.errors import InputError, did_you_mean, listing
 from workbench.base.options import Pairs, as_number, pairs
+from workbench.base.records import frozen
 from workbench.formulas import Equation, Node, evaluate, names, parse_equation, point_at, render, structure
 from workbench.formulas.calls import is_call
 from workbench.formulas.implicit import solved_for, unknown_of
@@ -22,7 +23,7 @@ from workbench.quantities.calls import call_rule
 _GREEK = ("beta", "sigma", "mu", "rho")
 
 
-@dataclass(frozen=True)
+@frozen()
 class Constraints:
     fix: Mapping[str, float] = field(default_factory=dict)
     start: Mapping[str, float] = field(default_factory=dict)
@@ -73,7 +74,7 @@ def _ends(name: str, value: object) -> tuple[float, float]:
     return low, high
 
 
-@dataclass(frozen=True)
+@frozen()
 class Form:
     equation: Equation
     constants: tuple[str, ...]

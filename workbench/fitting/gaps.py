@@ -5,12 +5,12 @@ the model confidence set (Hansen, Lunde and Nason 2011).
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index
 from workbench.base.distributions import fisher, student
+from workbench.base.records import frozen
 from workbench.fitting.intervals.inference import FEW_SOURCES, Settings
 
 _MANY_UNITS = 30
@@ -18,7 +18,7 @@ _ROUNDING = 1e-9
 """In points of MAD: two spellings of one formula differ by less."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Difference:
     """Of a MAD from the best one's, in points. It is `significant` where its interval lies above zero."""
 

@@ -1,12 +1,13 @@
 """The stated errors of a prediction's inputs, carried into its interval to first order (GUM 5.1)."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.base.options import Pairs
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 from workbench.fitting.diagnostics.unused import unused_findings
 from workbench.quantities import Points, Sheet
@@ -19,7 +20,7 @@ from workbench.uncertainty.stated import idle, reaching, sources_for
 MODEL = "the fit"
 
 
-@dataclass(frozen=True)
+@frozen()
 class InputErrors:
     uncertainty: Pairs
     systematic: Pairs

@@ -1,11 +1,11 @@
 """The order of the models, and their gaps on what is independent: sources, settings, blocks or rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels, Mask
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 from workbench.fitting import common_units
 from workbench.fitting.contenders import Contender
@@ -17,7 +17,7 @@ from workbench.quantities import Points
 from workbench.uncertainty.sensors import Source
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Judged:
     ranked: list[Contender]
     differences: list[Difference | None]

@@ -1,16 +1,16 @@
 """A formula with its numbers: all that an export to code or to a spreadsheet needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from workbench.base.arrays import Array
+from workbench.base.records import frozen
 from workbench.fitting.form import Form
 from workbench.formulas import Equation, render
 
 Ranges = Mapping[str, tuple[float, float]]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Law:
     equation: Equation
     constants: Mapping[str, float]

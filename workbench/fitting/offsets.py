@@ -5,12 +5,13 @@ the interval that the scatter gives, by whatever method that was found.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index
 from workbench.base.distributions import student
+from workbench.base.records import frozen
 from workbench.fitting.form import Form
 from workbench.fitting.intervals.inference import Inference
 from workbench.fitting.intervals.methods import Spread
@@ -23,7 +24,7 @@ from workbench.uncertainty.sensors import Source
 SCATTER = "scatter"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Calibrated:
     spread: Spread | None
     """Of scatter and calibration together."""

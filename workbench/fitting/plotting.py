@@ -10,6 +10,7 @@ import numpy as np
 from workbench.base.arrays import Array, Index, Labels, natural_order
 from workbench.base.errors import InputError, counted, listing
 from workbench.base.options import Pairs
+from workbench.base.records import frozen
 from workbench.base.results import Finding, Result, Rows, merged
 from workbench.correlations import find
 from workbench.fitting import prediction, published
@@ -32,7 +33,7 @@ _OF_MAPS = ("x", "G", "D", "rho_l", "rho_v", "mu_l", "mu_v", "sigma", "p_r", "T_
 _OF_MODELS = ("out-of-range", "extrapolation", "unconfirmed", "unidentifiable")
 
 
-@dataclass(frozen=True)
+@frozen()
 class Series:
     label: str
     nominal: Mapping[str, float | str]
@@ -41,7 +42,7 @@ class Series:
     """The values that each nominal one stands for."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Curve:
     """What one model's curve through one series stands for."""
 
@@ -54,7 +55,7 @@ class Curve:
     errors: Deviations
 
 
-@dataclass(frozen=True)
+@frozen()
 class Compared:
     model: str
     left: str

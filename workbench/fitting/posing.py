@@ -1,13 +1,14 @@
 """From a formula on points to a least-squares problem: its rows, its kind of residual and its weights."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.base.errors import InputError, choice, counted, listing, row_ranges
 from workbench.base.options import Pairs, pairs
+from workbench.base.records import frozen
 from workbench.fitting.diagnostics.unused import idle_uncertainties
 from workbench.fitting.form import Constraints, Form, unfit_rows
 from workbench.fitting.implicit import implicit_start
@@ -24,7 +25,7 @@ from workbench.uncertainty.sensors import Source
 from workbench.uncertainty.stated import uncertainty_columns
 
 
-@dataclass(frozen=True)
+@frozen()
 class Objective:
     """What is minimised, and which rows share a rig."""
 

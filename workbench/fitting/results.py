@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.base.arrays import Array
+from workbench.base.records import frozen
 from workbench.base.results import Result, Rows
 from workbench.fitting.deviations import Errors
 from workbench.fitting.form import Form
@@ -18,7 +19,7 @@ from workbench.quantities import About, Sheet
 from workbench.uncertainty.budget import Contribution
 
 
-@dataclass(frozen=True)
+@frozen()
 class Constant:
     """One constant of a fit, with its confidence interval.
 
@@ -53,7 +54,7 @@ class Constant:
     published: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen()
 class Intervals:
     method: str
     level: float
@@ -63,7 +64,7 @@ class Intervals:
     samples: int | None = None
 
 
-@dataclass(frozen=True)
+@frozen()
 class Scatter:
     """Standard deviations of the residuals: of the sources' offsets, and of the rows within one source."""
 

@@ -5,7 +5,7 @@ import hashlib
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import numpy as np
 from workbench.base.arrays import Array
 from workbench.base.distributions import student, student_dof
 from workbench.base.errors import InputError, check_format, listing
+from workbench.base.records import frozen
 from workbench.correlations import CATALOGUE
 from workbench.correlations.own import needed_by, require
 from workbench.fitting.form import Form
@@ -30,7 +31,7 @@ _REMEDY = "Save one with: workbench fit FILE FORMULA --out fit.json"
 _KEPT_OPTIONS = ("case", "set", "define", "column", "properties_at", "property_source", "exact_properties")
 
 
-@dataclass(frozen=True)
+@frozen()
 class SavedFit:
     formula: str
     correlation: str | None

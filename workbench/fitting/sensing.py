@@ -1,9 +1,9 @@
 """The sensors' stated errors, where several forms are fitted and each is made of other readings."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 from workbench.base.options import Pairs, pairs
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 from workbench.fitting.diagnostics.unused import idle_errors
 from workbench.quantities import Points
@@ -12,7 +12,7 @@ from workbench.uncertainty.stated import idle, sources_for
 from workbench.uncertainty.ties import tied
 
 
-@dataclass(frozen=True)
+@frozen()
 class Sensors:
     uncertainty: Pairs = None
     systematic: Pairs = None

@@ -5,12 +5,13 @@ The other is solved for with the model's own h: a curve must not borrow the meas
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels
 from workbench.base.errors import InputError
+from workbench.base.records import frozen
 from workbench.fitting.form import Form
 from workbench.formulas import names, render
 from workbench.quantities import REGISTRY, Points
@@ -24,7 +25,7 @@ _STEADY, _EXPLAINED = 0.04, 0.9
 """A condition follows the axis if it varies by more than the first share, and the axis explains the second of that."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Model:
     name: str
     form: Form
@@ -40,7 +41,7 @@ class Model:
         return self.form.predicted(at, self.constants) / self.form.measured(at)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Trace:
     x: Array
     y: Array

@@ -6,7 +6,7 @@ sections, each built by itself when a value first needs it, so no value depends 
 
 import base64
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
 from workbench.base.cache import remembered
+from workbench.base.records import frozen
 from workbench.base.threads import in_blocks
 
 Function = Callable[[Array], dict[str, Array]]
@@ -88,7 +89,7 @@ class Table(NamedTuple):
     """By name, the pieces that failed their check."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Curves:
     """Named functions of x between `low` and `high`, and NaN outside."""
 

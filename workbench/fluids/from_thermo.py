@@ -10,6 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from workbench.base.arrays import Array
+from workbench.base.patterns import regex
 from workbench.fluids import metals, pressure
 from workbench.fluids.choices import OUTVOTED, PREDICTIONS
 
@@ -33,7 +34,7 @@ _OBJECTS = {
 }
 
 # Methods fitted to measurements or to a reference equation. The others predict from the molecule or its critical point.
-FROM_DATA = re.compile(
+FROM_DATA = regex(
     r"IAPWS|HEOS_FIT|REFPROP|DIPPR_PERRY|VDI_|WAGNER|ANTOINE|LANDOLT|ZABRANSKY|TRCIG|POLING_POLY|JANAF|WEBBOOK"
     r"|SOMAYAJULU|JASPER|VISWANATH|DUTT|CRC_INORG_L$|Fit |HUBER|ALCOCK|" + "|".join(map(re.escape, metals.SOURCES))
 )

@@ -5,11 +5,13 @@ import functools
 import math
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from workbench.base.cache import remembered
 from workbench.base.errors import InputError, did_you_mean
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.fluids import from_coolprop, from_thermo, mixtures
 
 
@@ -17,7 +19,7 @@ class UnknownFluid(InputError):
     pass
 
 
-@dataclass(frozen=True)
+@frozen()
 class Fluid:
     name: str
     coolprop: str | None = None
@@ -73,8 +75,8 @@ _THERMO_SPELLINGS = {
     ("glycerol", "56-81-5"): "glycerin, glycerine",
 }
 
-_BLEND = re.compile(r"r[45]\d\d[a-z]?")
-_BY_MASS = re.compile(r"(.+/.+?)\s*[(\[]\s*((?:\d*\.?\d+\s*%?\s*/\s*)+\d*\.?\d+)\s*(?:%|wt ?%)?\s*[)\]]")
+_BLEND = regex(r"r[45]\d\d[a-z]?")
+_BY_MASS = regex(r"(.+/.+?)\s*[(\[]\s*((?:\d*\.?\d+\s*%?\s*/\s*)+\d*\.?\d+)\s*(?:%|wt ?%)?\s*[)\]]")
 _MORE_BLENDS = {
     "R513B": {"R1234yf": 0.585, "R134a": 0.415},
     "R515A": {"R1234ze(E)": 0.88, "R227EA": 0.12},

@@ -2,13 +2,14 @@
 
 import functools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 import numpy as np
 
 from workbench.base.arrays import Array, Mask
 from workbench.base.cache import remembered
+from workbench.base.records import frozen
 from workbench.fluids import from_coolprop, from_thermo, mixing, mixtures, pressure, surfaces
 from workbench.fluids.choices import BETTER
 from workbench.fluids.curves import Curves, Lookup
@@ -25,7 +26,7 @@ _DILUTE = 0.04
 """The `p_r / T_r` up to which thermo's gas is within a few per cent of the real one."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class PropertyOptions:
     prefer: Mapping[str, str] = field(default_factory=dict)
     """The library to ask first, by property; under the empty name, for all the others."""

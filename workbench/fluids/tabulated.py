@@ -3,13 +3,13 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import InputError, listing
+from workbench.base.records import frozen
 from workbench.tables import Column, Table, parse_unit, read_table
 
 # Each symbol: its unit, the values that a fluid can have, and its headers once the words for a phase are taken out.
@@ -45,7 +45,7 @@ def _smooth(x: Array, y: Array, at: Array) -> Array:
     return np.asarray(PchipInterpolator(x, y)(at))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Curve:
     T: Array
     values: Array
@@ -82,7 +82,7 @@ class Curve:
         return 1 + np.flatnonzero((rise[:-1] * rise[1:] < 0) & (np.abs([rise[:-1], rise[1:]]).min(axis=0) > 0.22))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class FluidTable:
     fluid: str
     origin: str

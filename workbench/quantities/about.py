@@ -1,10 +1,11 @@
 """What went into a result: how the file was read, and what each name meant."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from workbench.base.cache import library_version
 from workbench.base.errors import listing
+from workbench.base.records import frozen
 from workbench.base.version import __version__
 from workbench.formulas.calls import PROPERTIES, function_of
 from workbench.quantities.defined_units import is_defined_difference, shown_unit
@@ -21,7 +22,7 @@ OWN_TABLE = "the table "
 """Starts the source of a fluid that has one."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Definition:
     name: str
     title: str
@@ -36,7 +37,7 @@ class Definition:
     """Whether a temperature was read as a difference."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class About:
     case: str | None
     properties_at: str | None

@@ -1,15 +1,14 @@
 """What the columns of a log are: its clock, its counters, and the channels that measure something."""
 
-import re
-
 import numpy as np
 
 from workbench.base.arrays import Array, Labels
+from workbench.base.patterns import regex
 from workbench.quantities.given import Given
 from workbench.quantities.points import Points
 
-COUNTER = re.compile(r"(?i)(run|test|trial|case|point|sample|scan|id|no|nr|index|source|time)(_?(id|no|number))?")
-_CLOCK = re.compile(r"t|(?i:(elapsed_?|date_?)?(time(_?stamp)?|zeit|temps|tiempo|tempo)(_?s)?|elapsed|sec(ond)?s)")
+COUNTER = regex(r"(?i)(run|test|trial|case|point|sample|scan|id|no|nr|index|source|time)(_?(id|no|number))?")
+_CLOCK = regex(r"t|(?i:(elapsed_?|date_?)?(time(_?stamp)?|zeit|temps|tiempo|tempo)(_?s)?|elapsed|sec(ond)?s)")
 _SAMPLE = 20_000
 
 

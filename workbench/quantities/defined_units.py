@@ -8,13 +8,14 @@ import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.base.errors import InputError
+from workbench.base.patterns import regex
 from workbench.formulas import Node, evaluate, names, parse_expression
 from workbench.formulas.calls import PROPERTIES, function_of
 from workbench.quantities.points import Points
 from workbench.quantities.spelling import is_difference
 from workbench.tables import Unit, parse_unit
 
-_WITH_UNIT = re.compile(r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+−]?\d+)?\s*\[([^][]*)\]")
+_WITH_UNIT = regex(r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+−]?\d+)?\s*\[([^][]*)\]")
 _PURE = (1, 2, 0.5, math.pi)
 """Any other bare number may stand for a constant with a unit, as 4180 does for water's heat capacity."""
 _ZERO, _PI = Node("number", 0.0), Node("number", math.pi)

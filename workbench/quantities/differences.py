@@ -3,10 +3,12 @@
 import re
 import unicodedata
 
-_SYMBOL = re.compile(r"^(?:[dD]_?T|dt(?![a-z])|TD(?![A-Za-z]))|[Δ∆△]|_[dD]T(?![a-z]{5})|(?i:delta|lmtd)")
+from workbench.base.patterns import regex
+
+_SYMBOL = regex(r"^(?:[dD]_?T|dt(?![a-z])|TD(?![A-Za-z]))|[Δ∆△]|_[dD]T(?![a-z]{5})|(?i:delta|lmtd)")
 # `Tsat - Tw`, but not `T-1` or `Temp - Tank`.
 _ONE_TEMPERATURE = r"[Tt](?:_\w+|\d+|sat|wall|bulk|surf|inf|out|in|amb|[a-z∞])"
-_SUBTRACTION = re.compile(rf"\(?{_ONE_TEMPERATURE}\s*[-−–]\s*{_ONE_TEMPERATURE}(?![a-z])")
+_SUBTRACTION = regex(rf"\(?{_ONE_TEMPERATURE}\s*[-−–]\s*{_ONE_TEMPERATURE}(?![a-z])")
 
 # The patterns below are in small letters without accents, with a space between words.
 _WORDS = (
@@ -38,20 +40,20 @@ _PAIRS = [
     ("hot", "cold"),
 ]
 _BODY = "wall|surface|bulk|sat|saturation|ambient|fluid|air|water|coolant|liquid|gas|junction|case|sink"
-_BETWEEN = re.compile(
+_BETWEEN = regex(
     "|".join(rf"\b(?:{a}) (?:to )?(?:{b})\b" for pair in _PAIRS for a, b in (pair, pair[::-1]))
     + rf"|\b(?:wall|surface|junction) to (?:{_BODY})\b|\b(?:{_BODY}) to (?:wall|surface|ambient)\b"
 )
-_JOINED = re.compile(r"(?i)[a-z] ?[-−–] ?[a-z]|(?<![a-z])to(?![a-z])")
-_MINUS = re.compile(r"(?i)(?<!at)(?<!plus)_(?:minus|menos|moins|минус)_[^\W\d]")
+_JOINED = regex(r"(?i)[a-z] ?[-−–] ?[a-z]|(?<![a-z])to(?![a-z])")
+_MINUS = regex(r"(?i)(?<!at)(?<!plus)_(?:minus|menos|moins|минус)_[^\W\d]")
 # In the temperature of a differential pressure sensor, it is the pressure that is a difference.
-_OF_ANOTHER = re.compile(
+_OF_ANOTHER = regex(
     r"(?i)(?:diff(?:erential)?|delta|[Δ∆])_?(?:press(?:ure)?|p)(?![a-z])|differenzdruck|druckdifferenz"
     r"|(?:pressure|voltage|level)_(?:diff\w*?|drop|rise|change)(?![a-z])"
 )
-_ALWAYS = re.compile(rf"\b(?:{_WORDS})\b|{_PARTS}")
+_ALWAYS = regex(rf"\b(?:{_WORDS})\b|{_PARTS}")
 # These are a difference in `temperature drop` and `drop in temperature`, but a thing in `drop temperature`.
-_CHANGE = re.compile(
+_CHANGE = regex(
     r"(?<!phase )(?<!of )(?<!the )(?<!at )(?<!after )(?<!before )"
     r"\b(?:t|temp)?(?:(?:rise|increase|decrease|increment)\b|(?:drop|change)\b(?! (?!in |of )(?:\w+ )*t(?:emp\w*)?\b))"
     r"|\bt(?:emp\w*)? (?:lift|gain|fall|swing|spread|span|range|amplitude|deviation|elevation|depression|jump)\b"

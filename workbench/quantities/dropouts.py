@@ -8,15 +8,16 @@ import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import capitalised, row_ranges
+from workbench.base.patterns import regex
 from workbench.quantities.channels import COUNTER, columns
 from workbench.quantities.given import Given, members
 from workbench.quantities.points import Points
 from workbench.quantities.registry import ATMOSPHERE, LOST, Remark
 from workbench.tables import Unit
 
-_NINES = re.compile(r"-99(\.9+)?|-?9{3,}(\.9+)?|-?[678]999|-?8888|-999\.25")
+_NINES = regex(r"-99(\.9+)?|-?9{3,}(\.9+)?|-?[678]999|-?8888|-999\.25")
 # The ends of 16- and 32-bit registers, also in tenths and hundredths, and what common thermometer chips send.
-_REGISTERS = re.compile(r"-?327\.?6\.?[78]|655\.?3\.?5|-?214748364[78]|4294967295|-127|1023\.75|2047\.75")
+_REGISTERS = regex(r"-?327\.?6\.?[78]|655\.?3\.?5|-?214748364[78]|4294967295|-127|1023\.75|2047\.75")
 _OVERFLOW = 1e30
 """Instruments send 9.9E37 for an overload, and programs the largest number that they can store."""
 

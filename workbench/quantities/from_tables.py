@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import InputError, listing
+from workbench.base.patterns import regex
 from workbench.fluids.tabulated import FluidTable, read_fluid_table
 from workbench.formulas.calls import PROPERTIES, is_call
 from workbench.formulas.parser import parse_call
@@ -18,8 +19,8 @@ from workbench.quantities.properties import Faults, Inputs, known
 from workbench.quantities.registry import REGISTRY, Fault, Outcome, Rule
 from workbench.quantities.view import PointsView
 
-_ONE_PHASE = re.compile(r"(rho|mu|k|cp|beta)(_wall|_in|_out)?(_tube|_shell)?")
-_SATURATED = re.compile(r"(rho|mu|k|cp|beta)_[lv]|sigma|h_fg")
+_ONE_PHASE = regex(r"(rho|mu|k|cp|beta)(_wall|_in|_out)?(_tube|_shell)?")
+_SATURATED = regex(r"(rho|mu|k|cp|beta)_[lv]|sigma|h_fg")
 _ON_THE_CURVE = ("T_sat", "T_bubble", "T_dew", "p_sat", "p")
 _MID_GLIDE = np.array([0.5])
 _GAS = 150.0

@@ -1,18 +1,20 @@
 """A value that the user gave for each row, in SI, with where it came from."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels, Mask
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.tables import Unit
 from workbench.tables.units.suffixes import split_suffix
 
-_NOTHING = re.compile(r"n/?a|nd|nan|null|none|#.*", re.IGNORECASE)
+_NOTHING = regex(r"n/?a|nd|nan|null|none|#.*", re.IGNORECASE)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Given:
     values: Array | Labels
     header: str | None = None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels
+from workbench.base.records import frozen
 from workbench.base.results import Result, Rows
 from workbench.quantities.about import About, closure, describe, slips, unused_in
 from workbench.quantities.checks.points import findings_on
@@ -27,7 +28,7 @@ RESULT_COLUMNS = (
 )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Sheet:
     """Values for each row, in SI."""
 

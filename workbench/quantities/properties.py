@@ -1,7 +1,7 @@
 """The rules that ask the fluid libraries, one fluid at a time, and that say why a state has no answer."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from workbench import fluids
 from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import counted, listing
+from workbench.base.records import frozen
 from workbench.fluids import Fluid, Saturation, SinglePhase, UnknownFluid
 from workbench.fluids.equilibrium import State, mid_glide_pressure
 from workbench.fluids.names import looks_like_a_blend
@@ -22,7 +23,7 @@ Inputs = Mapping[str, Any]
 Faults = list[tuple[Mask, Fault]]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Lookup:
     """One property of one fluid, as it was looked up."""
 

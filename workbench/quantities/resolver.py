@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import InputError, did_you_mean, listing
+from workbench.base.records import frozen
 from workbench.formulas import evaluate, parse_expression
 from workbench.formulas.calls import PROPERTIES, function_of, is_call
 from workbench.quantities.calls import call_rule
@@ -25,7 +26,7 @@ Mode = bool | None
 """True: only as the user gave it. None: as it would be without the user's definition, which may build on that."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Step:
     """A rule that gave some rows their value."""
 
@@ -35,7 +36,7 @@ class Step:
     record: Any
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Resolved:
     name: str
     values: Array | Labels

@@ -1,11 +1,11 @@
 """Series of points, found from the nominal values that a rig was set to: 149.4 and 150.6 are both 150."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.base.arrays import Array, Labels
+from workbench.base.records import frozen
 from workbench.quantities.registry import REGISTRY
 
 SAME_SETTING = 0.08
@@ -19,7 +19,7 @@ Column = tuple[Array | Labels, str]
 """Values with their unit."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Split:
     """The series that one quantity falls into."""
 

@@ -1,8 +1,6 @@
 """The steady windows of a log: `--average steady`, with `--steady` and `--window`."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +8,8 @@ import numpy as np
 from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import InputError, did_you_mean, listing
 from workbench.base.options import pairs
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.quantities import settling
 from workbench.quantities.channels import clock, columns, filled, is_channel, magnitude, resolution
 from workbench.quantities.points import Points
@@ -18,7 +18,7 @@ from workbench.tables import parse_value
 
 _MOST_BLOCKS = 40_000
 """A longer log is searched in the means of blocks of rows."""
-_SURROUNDINGS = re.compile(r"(?i)(^|_)[tp]?(amb(ient)?|room|lab|baro\w*|atm\w*|humidity|rh|cjc?)(_|$)")
+_SURROUNDINGS = regex(r"(?i)(^|_)[tp]?(amb(ient)?|room|lab|baro\w*|atm\w*|humidity|rh|cjc?)(_|$)")
 _REMEDY = 'Say how far a reading may move, as in --steady "{}=SIZE", or average by a column or by file.'
 
 
@@ -31,7 +31,7 @@ class Steady(NamedTuple):
     """The channels that never settle, and so had no say."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class _Log:
     """The channels that vary, a row for each, in blocks of rows."""
 

@@ -4,12 +4,13 @@ Every text in it may hold the symbols of `typeset`, and is otherwise shown as it
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal, get_args
 
 import numpy as np
 
 from workbench.base.arrays import Array
+from workbench.base.records import frozen
 
 # Okabe and Ito's colours, which readers with any kind of colour blindness can tell apart; their yellow is too faint.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -33,7 +34,7 @@ _PATTERNS = (
 Ends = tuple[Array, Array]
 
 
-@dataclass(frozen=True)
+@frozen()
 class Axis:
     label: str = ""
     log: bool = False
@@ -44,7 +45,7 @@ class Axis:
     ticks: bool = True
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@frozen(eq=False, kw_only=True)
 class Mark:
     name: str = ""
     """Its entry in the legend; marks of one name share it."""
@@ -60,7 +61,7 @@ class Mark:
         return INK if self.style is None else GREY if self.style < 0 else COLOURS[self.style % len(COLOURS)]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Dots(Mark):
     x: Array
     y: Array
@@ -82,7 +83,7 @@ class Dots(Mark):
         return SHAPES[max(self.style or 0, 0) % len(SHAPES)]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Line(Mark):
     """NaN breaks it."""
 
@@ -93,7 +94,7 @@ class Line(Mark):
     """Thin, and of no weight in the limits of the axes."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Band(Mark):
     x: Array
     low: Array
@@ -102,7 +103,7 @@ class Band(Mark):
     guide: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Bars(Mark):
     """Horizontal, at the places `y`."""
 
@@ -118,7 +119,7 @@ class Bars(Mark):
         return (self.colour, "") if self.pattern is None else _PATTERNS[self.pattern % len(_PATTERNS)]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Label(Mark):
     x: float
     y: float
@@ -126,7 +127,7 @@ class Label(Mark):
     side: Literal["centre", "above", "below", "right"] = "centre"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Chart:
     key: str
     """Its part of a file's name."""

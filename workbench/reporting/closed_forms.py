@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from workbench.base.records import frozen
 from workbench.correlations.catalogue import called_by
 from workbench.fitting.law import Law
 from workbench.formulas import Node, evaluate
@@ -26,7 +27,7 @@ _LOGIC: dict[str, Callable[..., Any]] = {"and": np.logical_and, "or": np.logical
 _RARE: dict[str, Callable[..., Any]] = {"acos": np.arccos, "asin": np.arcsin, "sinh": np.sinh, "cosh": np.cosh}
 
 
-@dataclass(frozen=True)
+@frozen()
 class ClosedForm:
     right: Node
     steps: Mapping[str, Node]

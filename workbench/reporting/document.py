@@ -1,8 +1,9 @@
 """A report as blocks of plain text and numbers. Each format draws the same blocks in its own way."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 from workbench.base.severity import Severity
 from workbench.formulas import Equation
@@ -10,7 +11,7 @@ from workbench.formulas import Equation
 _MOST_COLUMNS, _COLUMNS_A_PART = 63, 8
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Block:
     title: str = ""
     detail: bool = False
@@ -19,12 +20,12 @@ class Block:
     """In the terminal's summary only if there is room, which the earlier of these get first."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Text(Block):
     text: str
 
 
-@dataclass(frozen=True)
+@frozen()
 class Verdict(Text):
     """Whether the result can be trusted. A format that has no style for it draws it as text."""
 
@@ -32,32 +33,32 @@ class Verdict(Text):
     """That of the gravest finding."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Code(Block):
     """Lines that are shown as they stand."""
 
     text: str
 
 
-@dataclass(frozen=True)
+@frozen()
 class Formula(Block):
     equation: Equation
     digits: Mapping[str, str] = field(default_factory=dict)
     """The constants, as they are to be printed."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Facts(Block):
     pairs: Sequence[tuple[str, str]]
 
 
-@dataclass(frozen=True)
+@frozen()
 class Lines(Block):
     lines: Sequence[str]
     glance: int = 8
 
 
-@dataclass(frozen=True)
+@frozen()
 class Grid(Block):
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -83,13 +84,13 @@ class Grid(Block):
         return parts
 
 
-@dataclass(frozen=True)
+@frozen()
 class Findings(Block):
     findings: Sequence[Finding]
     glance: int = 2
 
 
-@dataclass(frozen=True)
+@frozen()
 class Picture(Block):
     """A figure in a file of its own, beside a Markdown page. The other formats leave it out."""
 
@@ -97,7 +98,7 @@ class Picture(Block):
     caption: str
 
 
-@dataclass(frozen=True)
+@frozen()
 class Document:
     title: str
     blocks: Sequence[Block]

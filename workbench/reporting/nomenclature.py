@@ -1,10 +1,10 @@
 """The symbols that a result used, with their meanings, units and defining equations."""
 
 import contextlib
-import re
 from typing import Any
 
 from workbench.base.errors import InputError
+from workbench.base.patterns import regex
 from workbench.formulas import Equation, Node, names, parse_equation, render
 from workbench.formulas.calls import is_call
 from workbench.formulas.tree import substitute
@@ -14,7 +14,7 @@ from workbench.reporting.laws import fit_within
 from workbench.reporting.style import style_of
 from workbench.reporting.typeset import GREEK
 
-_BOOKKEEPING = re.compile(r"(heated|per|drop|scale)_(tube|shell)|R_(left|fixed|of_\w+)|error_of_\w+")
+_BOOKKEEPING = regex(r"(heated|per|drop|scale)_(tube|shell)|R_(left|fixed|of_\w+)|error_of_\w+")
 
 
 def _is_internal(result: Any, name: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import field, fields, is_dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from workbench.base.arrays import Array, Labels
 from workbench.base.errors import listing
 from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.base.results import Result
 from workbench.quantities import About, Sheet
 from workbench.quantities.spelling import is_difference
@@ -24,7 +25,7 @@ _HEADER = regex(r"(mean )?(.+?)( \[[^][]*\])?")
 _WITHOUT_OFFSET = {1.0: "K", 1.8: "degR"}
 
 
-@dataclass(frozen=True)
+@frozen()
 class _About(About):
     """Its definitions stay in SI, since they say what went into the formulas."""
 

@@ -8,11 +8,13 @@ import fnmatch
 import re
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import field, fields, is_dataclass, replace
 from typing import Any, TypeVar
 
 from workbench.base.errors import InputError, nearest
 from workbench.base.options import pairs
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.base.results import Result, merged
 from workbench.base.vocabulary import STYLE
 from workbench.formulas import names, parse_expression, render
@@ -32,12 +34,12 @@ R = TypeVar("R", bound=Result)
 OPTIONS = tuple(option.name for option in STYLE)
 _COLUMNS = {"1": 90.0, "one": 90.0, "single": 90.0, "1.5": 140.0, "2": 190.0, "two": 190.0, "double": 190.0}
 _NARROWEST, _WIDEST = 60, 500
-_SPREAD = re.compile(r"u_(.+)|(.+)_std")
-_FOLLOWER = re.compile(r"(.+)_(?:low|high|predicted|fitted|solved|tube|shell)")
+_SPREAD = regex(r"u_(.+)|(.+)_std")
+_FOLLOWER = regex(r"(.+)_(?:low|high|predicted|fitted|solved|tube|shell)")
 _OF_THE_LEFT = ("measured", "predicted", "cross_validated", "low", "high")
 
 
-@dataclass(frozen=True)
+@frozen()
 class Scale:
     """A value in `unit` is `value * factor + offset` in the result's own unit."""
 
@@ -53,7 +55,7 @@ class Scale:
         return (self.factor, self.offset) != (1, 0)
 
 
-@dataclass(frozen=True)
+@frozen()
 class Style:
     units: Mapping[str, Unit] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)

@@ -10,6 +10,7 @@ import numpy as np
 from workbench.base.arrays import Labels
 from workbench.base.asking import Unanswered, Want
 from workbench.base.errors import InputError, choice
+from workbench.base.patterns import regex
 from workbench.quantities import REGISTRY
 from workbench.quantities.binding import find_column
 from workbench.quantities.registry import RIG
@@ -26,12 +27,12 @@ _STREAMS = {
 }
 PURE_FLUIDS = ("water", "air", "nitrogen", "helium", "argon", "ethanol", "methanol")
 _FLUIDS = (*PURE_FLUIDS, "glycol", "oil", "brine", "gas", "milk", "nanofluid", "kerosene", "diesel")
-_PRESSURE_DROP = re.compile(r"(?i)(?<![a-z])((d|Δ|∆|delta)_?p(?![a-z])|(pressure|p)_?(drop|loss|difference))")
+_PRESSURE_DROP = regex(r"(?i)(?<![a-z])((d|Δ|∆|delta)_?p(?![a-z])|(pressure|p)_?(drop|loss|difference))")
 _OF_A_COIL = {"A_min", "fin_share", "fin_height", "tube_layout"}
 _ENDS = {"in": "in", "inlet": "in", "i": "in", "out": "out", "outlet": "out", "o": "out", "exit": "out"}
 _LETTERS = ("h", "c")
 _BY_UNIT = {"K": "T", "kg/s": "m_dot", "m3/s": "V_dot", "m/s": "u", "Pa": "p", "m2/s": "nu_kin"}
-_FILLER = re.compile(
+_FILLER = regex(
     "t|temp|temperature|water|w|side|fluid|stream|flow|flowrate|rate|mass|volume|volumetric|vol|m"
     "|v|q|f|dot|mdot|vdot|u|velocity|speed|p|pressure|of|nu|ν|kinematic|viscosity"
 )

@@ -1,17 +1,17 @@
 """Which kind of rig a table is from, and the results that the user names or defines for it."""
 
-import re
 from dataclasses import replace
 
 from workbench.base.asking import Unanswered, columns_for
 from workbench.base.errors import InputError
+from workbench.base.patterns import regex
 from workbench.quantities import REGISTRY, Points, Rule
 from workbench.quantities.loading import assemble
 from workbench.rig import calibration, heater, performance, section, surfaces
 from workbench.rig.exchanger import ENDS
 from workbench.rig.runs import Request, Runs
 
-_OF_A_STREAM = re.compile(r"_(tube|shell|hot|cold)(_in|_out)?$")
+_OF_A_STREAM = regex(r"_(tube|shell|hot|cold)(_in|_out)?$")
 
 
 def defined(request: Request) -> Runs:

@@ -1,7 +1,7 @@
 """An exchanger's runs as they are read, with a question for whatever is missing."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.base.asking import Question, Unanswered, Want, columns_for, values_for
 from workbench.base.errors import InputError, choice, listing
+from workbench.base.records import frozen
 from workbench.quantities import REGISTRY, Points
 from workbench.quantities.loading import READING_OPTIONS, assemble, combined, normalised, read_all
 from workbench.quantities.properties import known
@@ -21,7 +22,7 @@ _WATER_BOILS = 373.12
 """In K at one atmosphere, which is the pressure of a side that is given none."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Rig:
     points: Points
     naming: Naming

@@ -9,6 +9,7 @@ import numpy as np
 from workbench.base.arrays import Array, Labels
 from workbench.base.errors import InputError, listing, row_ranges
 from workbench.base.options import Pairs, pairs
+from workbench.base.records import frozen
 from workbench.base.results import Finding, Result, Rows, grouped, merged
 from workbench.quantities import About, Points, Sheet, describe, findings_on
 from workbench.quantities.defined_units import shown_unit
@@ -20,7 +21,7 @@ from workbench.uncertainty.stated import idle, sources_for
 from workbench.uncertainty.summary import ReadingUncertainty, ResultUncertainty, exact_readings, of_readings, of_results
 
 
-@dataclass(frozen=True)
+@frozen()
 class Stretch:
     """A steady window, by the rows of its file."""
 

@@ -1,17 +1,18 @@
 """A rig's runs, set up so that every result is a quantity of the points, and follows a change in the readings."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 from workbench.base.options import Pairs
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 from workbench.quantities import Points
 from workbench.tables import Table
 from workbench.uncertainty.sensors import Source
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Request:
     """What `reduce` was given."""
 
@@ -27,7 +28,7 @@ class Request:
     """As it was stated, since a size of zero makes no source, and yet overrides a default."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Runs:
     kind: str
     """`exchanger`, `calibrated`, `test-section`, `heater` or `defined`."""

@@ -78,7 +78,7 @@ def _best_composed(walk: Walk, families: Sequence[Scored]) -> list[Scored]:
     best, counts, outlines = list[Scored](), Counter[int](), set[object]()
 
     def is_wanted(trial: Trial[Composed]) -> bool:
-        shape, length = trial.shape, trial.shape.size + trial.shape.intricacy
+        shape, length = trial.shape, trial.shape.length
         is_new = not any(score.length <= length and other.cost <= 1.001 * trial.cost for other, score in families)
         return is_new and counts[shape.size] < 2 and (shape.size, shape.outline) not in outlines
 

@@ -104,7 +104,7 @@ def choices(
 ) -> tuple[list[Structure], bool]:
     """What the search recommends on each bootstrap sample of the sources or rows, and whether all were run.
 
-    Composed forms are not sought anew, which would take minutes: those of the `outcome` are offered, for one sweep.
+    Composed forms are not sought anew, which would take minutes: the best of the `outcome`'s is pruned and extended.
     """
     composed = [
         form.shape.with_values(form.theta)

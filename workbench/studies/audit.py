@@ -7,6 +7,7 @@ from typing import Any
 
 from workbench.base.arrays import Labels
 from workbench.base.errors import InputError, listing
+from workbench.base.records import frozen
 from workbench.base.results import Finding, Result, Rows
 from workbench.studies.chains import Step
 from workbench.studies.claims import DIFFERS, NOT_CHECKABLE, REPRODUCED, VERDICTS, Statement, default_run
@@ -16,7 +17,7 @@ from workbench.studies.files import Study
 from workbench.studies.queries import Reader
 
 
-@dataclass(frozen=True)
+@frozen()
 class Claim:
     paper: str
     name: str
@@ -44,7 +45,7 @@ class Claim:
         return self.expected == REPRODUCED != self.verdict
 
 
-@dataclass(frozen=True)
+@frozen()
 class Run:
     name: str
     command: str
@@ -52,7 +53,7 @@ class Run:
     findings: tuple[Finding, ...]
 
 
-@dataclass(frozen=True)
+@frozen()
 class Paper:
     name: str
     title: str

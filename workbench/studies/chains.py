@@ -1,11 +1,11 @@
 """Runs of a study that take the results of others, in place of files."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from workbench.base.errors import InputError, listing
 from workbench.base.options import pairs
+from workbench.base.records import frozen
 from workbench.base.vocabulary import COMMANDS
 from workbench.correlations import CATALOGUE
 
@@ -20,7 +20,7 @@ _GIVEN_BY = {
 """For a command's key, the commands whose results it takes."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Step:
     command: str
     keywords: Mapping[str, Any]

@@ -1,11 +1,11 @@
 """A paper's claims, as a study file states them."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from workbench.base.errors import InputError, did_you_mean, listing
+from workbench.base.records import frozen
 from workbench.studies import entries
 from workbench.studies.entries import NUMBER_OR_TEXT, TABLES, TEXT, at
 
@@ -22,7 +22,7 @@ _KEYS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen()
 class Statement:
     """A claim before it is computed."""
 

@@ -1,13 +1,13 @@
 """The figures of a study: curves whose coordinates are formulas on its runs."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from workbench.base.arrays import Array, Labels
 from workbench.base.errors import InputError, listing
+from workbench.base.records import frozen
 from workbench.quantities.given import as_labels, members
 from workbench.studies import entries
 from workbench.studies.claims import default_run
@@ -21,7 +21,7 @@ _CURVE = dict.fromkeys(("label", "run", "x", "y", "by", "where", "style"), TEXT)
 _MOST_CURVES = 12
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Curve:
     label: str
     x: Array
@@ -29,7 +29,7 @@ class Curve:
     style: str
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Figure:
     title: str
     caption: str
@@ -40,7 +40,7 @@ class Figure:
     curves: tuple[Curve, ...]
 
 
-@dataclass(frozen=True)
+@frozen()
 class Sketch:
     """A figure before it is computed."""
 

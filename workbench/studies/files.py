@@ -5,7 +5,6 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import Any
 
 from workbench.base.errors import InputError, check_format, did_you_mean, listing
 from workbench.base.options import pairs
+from workbench.base.records import frozen
 from workbench.base.vocabulary import COMMANDS
 from workbench.correlations.own import require
 from workbench.studies.chains import Link, Step, end_of_chain, linked
@@ -33,7 +33,7 @@ _TYPES: dict[str, tuple[tuple[type, ...], str]] = {
 _REQUIRED = ("formula", "model", "target", "y", "x")
 
 
-@dataclass(frozen=True)
+@frozen()
 class Study:
     path: Path
     title: str | None

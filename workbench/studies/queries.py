@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.base.arrays import Labels, Mask
 from workbench.base.errors import InputError, did_you_mean, listing
+from workbench.base.patterns import regex
 from workbench.base.results import Result
 from workbench.formulas import Node, evaluate, holds
 from workbench.formulas.queries import is_condition, parse_query, spelt, steps
@@ -16,7 +17,7 @@ from workbench.formulas.tree import rewrite, walk
 from workbench.quantities import Sheet
 from workbench.studies.summaries import SUMMARIES, summarise, usage
 
-_PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}]+?)(?::(\d))?\}")
+_PLACEHOLDER = regex(r"\{\{|\}\}|\{([^{}]+?)(?::(\d))?\}")
 
 
 def parse(text: str) -> Node:

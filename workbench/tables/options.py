@@ -2,9 +2,10 @@
 
 import codecs
 import re
-from dataclasses import dataclass
 
 from workbench.base.errors import InputError
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 
 SPACES = "spaces"
 """The separator of text whose columns are set apart by any amount of white space."""
@@ -12,10 +13,10 @@ SPACES = "spaces"
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}
 _SEPARATORS |= dict.fromkeys([" ", "space", "spaces", "whitespace"], SPACES)
 _DECIMALS = {",": ",", ".": ".", "comma": ",", "point": ".", "dot": "."}
-_RANGE = re.compile(r"([A-Z]{1,3})?(\d{1,9})?:([A-Z]{1,3})?(\d{1,9})?", re.ASCII)
+_RANGE = regex(r"([A-Z]{1,3})?(\d{1,9})?:([A-Z]{1,3})?(\d{1,9})?", re.ASCII)
 
 
-@dataclass(frozen=True)
+@frozen()
 class Range:
     """Rows as the user numbers them, both ends included; columns as a slice of a row."""
 
@@ -24,7 +25,7 @@ class Range:
     columns: slice
 
 
-@dataclass(frozen=True)
+@frozen()
 class Options:
     sheet: str | int | None = None
     range: Range | None = None

@@ -1,16 +1,17 @@
 """A table as it was read: numbers and texts as written, with their headers and the row numbers that the user sees."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from workbench.base.arrays import Array, Index, Labels
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 
 Effects = Mapping[tuple[str, str], Array]
 """For each source of error and its kind, `random` or `systematic`: how far one standard uncertainty moves each row."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Column:
     name: str
     """The header without its unit, with `_` for spaces. Distinct within a table, and usable in a formula."""
@@ -32,7 +33,7 @@ class Column:
     """Whether naming the decimal mark would settle `doubt`."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Reading:
     """How a file was understood."""
 
@@ -53,7 +54,7 @@ class Reading:
     """The file, from the root, so that it is known after a change of folder."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Table:
     columns: tuple[Column, ...]
     rows: Index

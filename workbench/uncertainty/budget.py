@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.base.arrays import Array
+from workbench.base.records import frozen
 from workbench.uncertainty.sensors import Source
 
 
-@dataclass(frozen=True)
+@frozen()
 class Contribution:
     source: str
     kind: str

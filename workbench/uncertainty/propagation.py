@@ -103,7 +103,7 @@ def summed(sources: Sequence[Source], draws: Sequence[Array]) -> dict[str, Array
 
 
 def _block(
-    outcome: Outcome, sources: Sequence[Source], samples: int, seed: np.random.SeedSequence
+    outcome: Outcome, sources: Sequence[Source], samples: int, seed: "np.random.SeedSequence"
 ) -> Mapping[str, Array]:
     rng = np.random.default_rng(seed)
     draws = []

@@ -1,12 +1,13 @@
 """The uncertainty of each result at each point: to first order where that will do, and else by Monte Carlo."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Labels, Mask
 from workbench.base.distributions import student
+from workbench.base.records import frozen
 from workbench.quantities.points import Points
 from workbench.quantities.registry import REGISTRY
 from workbench.quantities.unused import with_aliases
@@ -21,7 +22,7 @@ _LONG = 50_000
 """From so many points on, effects are kept to seven digits, more than differences give: they are most of the memory."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Effect:
     """How far one error, at its standard uncertainty, moves each column at each point: signed, and to first order."""
 
@@ -31,7 +32,7 @@ class Effect:
     """Only the columns that it moves."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Uncertain:
     """Each mapping is by a result's name, and holds the results that some error reaches."""
 

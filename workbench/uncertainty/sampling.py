@@ -5,12 +5,12 @@ a few at a time in bounded memory.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
+from workbench.base.records import frozen
 from workbench.quantities.points import Points
 from workbench.uncertainty.propagation import summed, with_errors
 from workbench.uncertainty.sensors import Source
@@ -26,7 +26,7 @@ _ALIKE = 0.03
 """Two points are alike if their trials differ by this share of u, as a root mean square."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Tangent:
     """One result to first order."""
 
@@ -41,7 +41,7 @@ class Tangent:
         return sum(terms, np.zeros((len(draws[0]), len(rows))))
 
 
-def _normal_draws(sources: int, samples: int, rng: np.random.Generator) -> list[Array]:
+def _normal_draws(sources: int, samples: int, rng: "np.random.Generator") -> list[Array]:
     """A Latin hypercube (McKay et al., 1979): each source takes every quantile once."""
     quantiles = np.array([NormalDist().inv_cdf((place + 0.5) / samples) for place in range(samples)])
     return [rng.permutation(quantiles)[:, None] for _ in range(sources)]

@@ -1,24 +1,25 @@
 """A sensor's errors, and how an option states them: a name or a pattern, and a size as a data sheet gives it."""
 
-import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fnmatch import fnmatchcase
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels
 from workbench.base.errors import InputError, listing
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.quantities.points import Points
 from workbench.tables import Unit, parse_unit, parse_value
 from workbench.tables.units.pint_values import as_option
 
-_SIGN = re.compile(r"^\s*(±|\+/?-)")
-_PLUS = re.compile(r"(?<![\d.][eE])(?<!\^)\+")  # Not that of 1e+3.
-_OF_READING = re.compile(r"(?i)(?<=%)\s*(of\s+(the\s+)?)?(reading|rdg)\.?\s*$")
+_SIGN = regex(r"^\s*(±|\+/?-)")
+_PLUS = regex(r"(?<![\d.][eE])(?<!\^)\+")  # Not that of 1e+3.
+_OF_READING = regex(r"(?i)(?<=%)\s*(of\s+(the\s+)?)?(reading|rdg)\.?\s*$")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Source:
     """One error, independent of all others. A sensor may have two: a random one and a systematic one."""
 

@@ -1,12 +1,12 @@
 """The table of uncertainties that a paper needs: what was taken for each reading, and what came of it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.base.arrays import Array, Labels
 from workbench.base.options import Pairs
+from workbench.base.records import frozen
 from workbench.quantities import Points, Sheet
 from workbench.quantities.unused import with_aliases
 from workbench.uncertainty.results import Uncertain
@@ -14,7 +14,7 @@ from workbench.uncertainty.sensors import Source
 from workbench.uncertainty.stated import spelt_out
 
 
-@dataclass(frozen=True)
+@frozen()
 class ReadingUncertainty:
     """Standard uncertainties, as they were stated or else as their range over the points. Empty for none."""
 
@@ -24,7 +24,7 @@ class ReadingUncertainty:
     scatter: str = ""
 
 
-@dataclass(frozen=True)
+@frozen()
 class ResultUncertainty:
     """The expanded uncertainty at a point is the distance from its value to its farther limit."""
 

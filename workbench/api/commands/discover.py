@@ -37,7 +37,7 @@ def discover(
     forms: Names = None,
     groups: Grouping = "auto",
     max_constants: int = 10,
-    budget: float = 600,
+    budget: float = 120,
     resamples: int = 30,
     no_nested: bool = False,
     keep_outliers: bool = False,

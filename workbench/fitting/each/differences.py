@@ -5,13 +5,13 @@ Welch's (1947) test. An error that two groups share counts only as far as it mov
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
 from workbench.base.distributions import fisher_tail
+from workbench.base.records import frozen
 from workbench.fitting.intervals.inference import Inference
 from workbench.fitting.offsets import response
 from workbench.fitting.results import Fit
@@ -19,7 +19,7 @@ from workbench.fitting.solving.problem import distance
 from workbench.quantities.given import as_labels
 
 
-@dataclass(frozen=True)
+@frozen()
 class Difference:
     p_value: float
     """The chance of so large a difference between some two groups, if all were alike. NaN without a test."""
@@ -28,7 +28,7 @@ class Difference:
     """The groups that differ, the clearest pair first."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Gap:
     """The constants of one group less those of another."""
 
@@ -64,7 +64,7 @@ class Gap:
         return fisher_tail(count, dof - count + 1, wald * (dof - count + 1) / (dof * count))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Estimate:
     """A fit's constants as they are compared. One that the data do not determine is NaN."""
 

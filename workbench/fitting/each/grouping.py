@@ -1,12 +1,13 @@
 """Which rows belong to which group."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Index, Labels, natural_order
 from workbench.base.errors import InputError
+from workbench.base.records import frozen
 from workbench.quantities import Points
 from workbench.quantities.series import split_of
 
@@ -19,7 +20,7 @@ def rows_of(points: Points, rows: Index) -> Index:
     return np.array([places[getattr(row, "file", ""), int(row)] for row in rows.tolist()], dtype=np.intp)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Grouping:
     points: Points
     column: str

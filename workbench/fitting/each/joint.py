@@ -1,7 +1,7 @@
 """One fit to all groups, in which some constants are shared and each group has its own value of the others."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from workbench.base.arrays import Array, Index, Labels
 from workbench.base.distributions import fisher, student
 from workbench.base.options import Pairs
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 from workbench.fitting.deviations import errors
 from workbench.fitting.each.differences import Gap, estimate_of, gap_within, in_logarithms
@@ -31,7 +32,7 @@ _EVEN_SCATTER = 0.9
 """The level of the test for it. It is low because pooling unequal scatter does more harm than parting equal."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Request:
     """What is asked of the fit of every group."""
 
@@ -49,7 +50,7 @@ class Request:
         return fit_form(points, self.form, self.constraints, self.objective, self.settings, self.systematic)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Joint:
     fit: Fit
     groups: Labels

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from workbench.base.errors import InputError
+from workbench.base.records import frozen
 from workbench.base.results import Result, Rows
 from workbench.fitting.each.differences import Difference
 from workbench.fitting.form import Form
@@ -35,7 +36,7 @@ class GroupFit(Fit):
     """The same as it is shown."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Unfitted:
     value: float | str
     label: str

@@ -6,13 +6,13 @@ is averaged over it, as in Harville (1974), because a few settings or a short lo
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index
 from workbench.base.distributions import fisher, student
+from workbench.base.records import frozen
 from workbench.fitting.intervals.repeats import possible_settings
 from workbench.fitting.solving.linear import Factorised
 from workbench.fitting.solving.problem import Problem
@@ -27,7 +27,7 @@ _BLOCKS = 10
 _MOST_FOLDS = 50
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class _Parts:
     """Independent parts of the errors, pooled where their variances are alike."""
 
@@ -144,7 +144,7 @@ def _neighbours_agree(columns: Array, level: float) -> bool:
     return bool(excess > student(np.inf, 2 * level - 1) * size)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Dependence:
     """How the rows share their errors."""
 

@@ -1,7 +1,7 @@
 """From a problem to constants with intervals and held-out predictions. Every kind of model comes through here."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import InputError, choice
 from workbench.base.options import as_number, whole_number
+from workbench.base.records import frozen
 from workbench.fitting.intervals import methods as intervals
 from workbench.fitting.intervals.dependence import Dependence, dependence_of
 from workbench.fitting.intervals.methods import Spread
@@ -45,7 +46,7 @@ _SCHEMES = {
 _MOST_ITERATED_ROWS = 2000
 
 
-@dataclass(frozen=True)
+@frozen()
 class Settings:
     intervals: str = "auto"
     level: float = 0.95
@@ -75,7 +76,7 @@ def _state_at(problem: Problem, solution: Solution) -> Factorised | None:
     return factorise(seen, solution.theta, problem.logged, solution.weights)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Inference:
     """A solved problem. Constants that only repeat others are `held`, and are no longer among the problem's."""
 

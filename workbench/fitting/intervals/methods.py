@@ -1,11 +1,12 @@
 """Standard errors and confidence intervals of the constants."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Mask
 from workbench.base.distributions import student, student_dof, widened_tail
+from workbench.base.records import frozen
 from workbench.fitting.intervals.uneven import critical_values
 from workbench.fitting.solving.estimators import EFFICIENCY
 from workbench.fitting.solving.linear import Factorised, factorise, unit_covariance
@@ -16,7 +17,7 @@ from workbench.formulas import structure
 FEW_SOURCES = 5
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Spread:
     """An end is infinite where the data do not bound the constant on that side."""
 

@@ -4,13 +4,14 @@ A unit is a source, a fold or a row. A constant that a sample cannot determine c
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
 from workbench.base.parallel import pause, run_all
+from workbench.base.records import frozen
 from workbench.fitting.intervals.condensed import without_each
 from workbench.fitting.solving.batch import CELLS, descend
 from workbench.fitting.solving.corrected import corrected
@@ -31,7 +32,7 @@ _CLOSE_AT_KINKS = 0.05
 """For each refit, where the form or the loss has a kink. These errors are of either sign, and mostly cancel."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Refits:
     problem: Problem
     solution: Solution
@@ -231,7 +232,7 @@ class Refits:
         )
         return self._completed(guess, lost, lambda part: counts[part])
 
-    def _drawn(self, samples: int, seed: np.random.SeedSequence) -> Array:
+    def _drawn(self, samples: int, seed: "np.random.SeedSequence") -> Array:
         rng, size = np.random.default_rng(seed), max(1, 2_000_000 // self.count)
         return np.vstack(
             [
@@ -256,7 +257,7 @@ def _batches(moves: Array, which: Mask) -> list[Index]:
     return [order[start : start + _TRIED] for start in range(0, len(order), _TRIED)]
 
 
-def draw_counts(rng: np.random.Generator, samples: int, units: int) -> Array:
+def draw_counts(rng: "np.random.Generator", samples: int, units: int) -> Array:
     """How often each unit comes up in each sample of as many draws as there are units."""
     drawn = rng.integers(units, size=(samples, units)) + units * np.arange(samples)[:, None]
     return np.bincount(drawn.ravel(), minlength=samples * units).reshape(samples, units).astype(float)

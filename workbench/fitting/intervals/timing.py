@@ -1,13 +1,12 @@
 """The order in which the rows were measured, where the table has them in another."""
 
-import re
-
 import numpy as np
 
 from workbench.base.arrays import Array, Labels
+from workbench.base.patterns import regex
 from workbench.quantities import Points
 
-_TIME = re.compile(r"t|(?i:(elapsed|date)?[_ ]?(time(_?stamp)?|zeit|temps|tiempo|tempo)(_?s)?|elapsed|sec(ond)?s)")
+_TIME = regex(r"t|(?i:(elapsed|date)?[_ ]?(time(_?stamp)?|zeit|temps|tiempo|tempo)(_?s)?|elapsed|sec(ond)?s)")
 
 
 def times_of(points: Points) -> Array | None:

@@ -5,11 +5,12 @@ these are taken at adjusted readings, whose errors are uncorrelated with the res
 beyond what is stated counts as an error in the equation, which makes it the moment correction of Fuller (1987, 3.1).
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index
+from workbench.base.records import frozen
 from workbench.fitting.solving.linear import Factorised, factorise
 from workbench.fitting.solving.problem import Problem, advance
 from workbench.fitting.solving.solver import Solution
@@ -23,7 +24,7 @@ _LEAST_SIGNAL = 0.1
 """The share of the inputs' variation that their errors must leave. Below it a correction is mostly noise."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Linearised:
     """The residuals at one set of constants, as linear functions of the readings' errors."""
 

@@ -1,11 +1,12 @@
 """Linear least squares by Householder QR on scaled columns, with the constants that the data cannot tell apart."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
+from workbench.base.records import frozen
 from workbench.fitting.solving.problem import Problem, advance, distance
 from workbench.fitting.solving.sums import products
 
@@ -23,7 +24,7 @@ def _triangle(matrix: Array) -> Array:
     return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Factorised:
     """Weighted residuals and derivatives at one set of constants."""
 

@@ -1,13 +1,14 @@
 """A model, its data and what is to be minimised: all that the numerical code knows of a fit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
+from workbench.base.records import frozen
 from workbench.base.threads import BLOCK, in_blocks
 from workbench.formulas import Node, differentiate, evaluate, structure
 from workbench.formulas.tree import number, rewrite, substitute, walk
@@ -22,7 +23,7 @@ def residual_of(kind: str, predicted: Any, measured: Any) -> Any:
         return (predicted - measured) / (np.abs(measured) if kind == "relative" else 1)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Shift:
     """How both sides' data move when one uncertain input is off by its standard uncertainty."""
 
@@ -33,7 +34,7 @@ class Shift:
         return Shift({name: change[rows] for name, change in self.data.items()}, self.y[rows])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Adjusted:
     """Both sides' data with each reading's expected error taken off, and how they move from there."""
 
@@ -52,7 +53,7 @@ class Adjusted:
         return Adjusted(data, self.y[rows], tuple(shifts), self.errors[:, rows], self.bias[rows], self.readings)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Problem:
     """`theta` holds the constants in the last axis. With more axes before it, many fits are evaluated at once."""
 

@@ -1,18 +1,17 @@
 """Least squares for any problem. Convergence is judged here, from the gradient, whatever the optimiser says."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from workbench.base.arrays import Array, Mask
 from workbench.base.parallel import pause
+from workbench.base.records import frozen
 from workbench.fitting.solving.batch import descend
 from workbench.fitting.solving.linear import Factorised, factorise, solve_directly
 from workbench.fitting.solving.problem import Problem
 from workbench.fitting.solving.starts import search
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Solution:
     theta: Array
     converged: bool

@@ -27,7 +27,7 @@ def _linearised(problem: Problem) -> list[Array]:
     return [theta for other in others if other.is_direct and (theta := solve_directly(other)) is not None]
 
 
-def _guesses(problem: Problem, given: Array, rng: np.random.Generator) -> Array:
+def _guesses(problem: Problem, given: Array, rng: "np.random.Generator") -> Array:
     """Exponents near 0, other constants on the scales of the data, and each term about as large as it should be."""
     shape = (_GUESSES, len(problem.constants))
     in_exponent = {name for _, names in structure.powers(problem.right, problem.constants) for name in names}

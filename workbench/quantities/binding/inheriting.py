@@ -1,18 +1,19 @@
 """What points that were reduced earlier bring along: their case, and the effects of their sensors' errors."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from workbench.base.arrays import Index, Labels, Mask
 from workbench.base.errors import InputError, listing
+from workbench.base.records import frozen
 from workbench.quantities.given import Given
 from workbench.tables.table import Effects, Table
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Reduced(Given):
     effects: Effects = field(default_factory=dict)
 

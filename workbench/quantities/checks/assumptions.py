@@ -8,6 +8,7 @@ import numpy as np
 from workbench import fluids
 from workbench.base.arrays import Array, Index, Labels
 from workbench.base.errors import capitalised, row_ranges
+from workbench.base.patterns import regex
 from workbench.base.results import Finding, grouped
 from workbench.quantities.about import assumed, closure
 from workbench.quantities.given import members
@@ -19,7 +20,7 @@ Instances = Iterator[tuple[str, Index]]
 
 DENSE = 1.2
 """Up to this share of its critical temperature, a fluid in a rig is as likely to be liquid or dense as a gas."""
-_NOT_THE_STREAMS = re.compile(r"(?i)^d_?p|[Δ∆]|delta|drop|diff|loss|amb|atm|baro")
+_NOT_THE_STREAMS = regex(r"(?i)^d_?p|[Δ∆]|delta|drop|diff|loss|amb|atm|baro")
 
 
 def _pressure_column(points: Points, used: set[str]) -> str | None:

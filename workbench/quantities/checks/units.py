@@ -1,12 +1,12 @@
 """Findings on the units of the columns that went into a result."""
 
 import math
-import re
 from collections.abc import Iterable
 
 import numpy as np
 
 from workbench.base.arrays import Labels
+from workbench.base.patterns import regex
 from workbench.base.results import Finding, merged
 from workbench.formulas import Node, parse_expression
 from workbench.formulas import names as names_in
@@ -16,7 +16,7 @@ from workbench.quantities.points import Points
 from workbench.quantities.registry import REGISTRY
 from workbench.tables import Unit
 
-_PLAIN_TEMPERATURE = re.compile(r"(?i)(?:t|temp|temperature)_?(?:\d*|in|out|inlet|outlet|mean|avg|film|amb|hot|cold)")
+_PLAIN_TEMPERATURE = regex(r"(?i)(?:t|temp|temperature)_?(?:\d*|in|out|inlet|outlet|mean|avg|film|amb|hot|cold)")
 
 
 def unit_findings(points: Points, names: Iterable[str], formulas: Iterable[Node] = ()) -> list[Finding]:

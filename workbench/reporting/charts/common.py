@@ -3,12 +3,12 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels, Mask, natural_order
 from workbench.base.errors import row_ranges
+from workbench.base.records import frozen
 from workbench.fitting.results import Constant
 from workbench.quantities import Sheet
 from workbench.quantities.given import as_labels
@@ -89,7 +89,7 @@ def _thinned(count: int, sources: Labels | None, off: Array | None) -> Index:
     return np.unique(np.concatenate(chosen))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Cloud:
     """The rows of a sheet that are drawn. Every figure of a result shows the same ones, in the same styles."""
 

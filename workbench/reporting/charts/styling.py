@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from workbench.base.patterns import regex
 from workbench.reporting.chart import DASHES, TONES, Axis, Band, Bars, Chart, Dash, Dots, Label, Line, Mark
 from workbench.reporting.style import Scale, Style
 from workbench.reporting.typeset import GREEK, symbol
 
-_SCALED = re.compile("\ufdd4([^ ]+) ([^\ufdd5]+)\ufdd5")
+_SCALED = regex("\ufdd4([^ ]+) ([^\ufdd5]+)\ufdd5")
 """In an axis's label, the factor and offset of the unit that the label names."""
 
 

@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from workbench.base.errors import InputError
 from workbench.base.options import pairs
+from workbench.base.records import frozen
 from workbench.base.results import Finding, Result
 from workbench.base.severity import severity_of
 from workbench.fitting.saved import FORMAT, check_format
@@ -24,7 +24,7 @@ _ABOUT_THE_LAW = (
 )
 
 
-@dataclass(frozen=True)
+@frozen()
 class Saved:
     path: str
     formula: str

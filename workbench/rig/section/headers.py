@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from workbench.base.arrays import Labels
 from workbench.base.errors import InputError
+from workbench.base.records import frozen
 from workbench.quantities import REGISTRY
 from workbench.quantities.binding import find_column
 from workbench.quantities.spelling import recognise
@@ -104,7 +104,7 @@ def meaning(column: Column) -> str | None:
     return None
 
 
-@dataclass(frozen=True)
+@frozen()
 class Layout:
     """What the table and the options give."""
 

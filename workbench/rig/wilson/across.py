@@ -5,12 +5,12 @@ as one more unknown (Dauncey and others, 2015).
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
 from workbench.base.distributions import fisher, student
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 from workbench.quantities.about import closure
 from workbench.rig.glossary import SIDES
@@ -35,7 +35,7 @@ _LEAST_SCATTER = 1e-4
 _MUCH_WIDER, _MATTERS = 2.0, 0.1
 
 
-@dataclass(frozen=True)
+@frozen()
 class Range:
     """A mean coefficient; a conductance, where there is no area."""
 
@@ -44,7 +44,7 @@ class Range:
     high: float
 
 
-@dataclass(frozen=True)
+@frozen()
 class Mean(Range):
     """The plot's own value, with the limits across the forms."""
 
@@ -56,7 +56,7 @@ class Mean(Range):
     """Where no offsets are stated: the usual interval as it would be with typical ones."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Tried:
     tube: str
     tube_exponent: float | None
@@ -69,7 +69,7 @@ class Tried:
     h_shell: Range
 
 
-@dataclass(frozen=True)
+@frozen()
 class AcrossForms:
     h_tube: Mean
     h_shell: Mean

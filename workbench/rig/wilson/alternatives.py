@@ -1,10 +1,10 @@
 """The same runs by the other methods."""
 
 import contextlib
-from dataclasses import dataclass
 
 from workbench.base.errors import InputError
 from workbench.base.options import Pairs
+from workbench.base.records import frozen
 from workbench.fitting.form import Constraints
 from workbench.rig.reduction import Rig
 from workbench.rig.wilson import line, methods, sensors
@@ -12,7 +12,7 @@ from workbench.rig.wilson.exponent import mean_coefficients
 from workbench.rig.wilson.model import Solved, build, solve_model
 
 
-@dataclass(frozen=True)
+@frozen()
 class Alternative:
     """Another method on the same runs."""
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from workbench.base.arrays import Labels
 from workbench.base.errors import InputError, listing
+from workbench.base.patterns import regex
 from workbench.base.results import Finding, merged
 from workbench.quantities import REGISTRY, About, Points
 from workbench.quantities.about import closure, unused_in
@@ -21,14 +22,14 @@ from workbench.rig.rules import is_given
 from workbench.rig.wilson.model import Model
 from workbench.rig.wilson.runs import SHOWN
 
-_OTHER_FLUIDS = re.compile(
+_OTHER_FLUIDS = regex(
     r"(?i)(?<![a-z])(oil|öl|huile|aceite|glycol|[mp]eg|mpg|brine|air|refrigerant|r-?\d{2,4}[a-z]{0,2}|ammonia|co2"
     r"|nitrogen|ethanol|methanol|kerosene|diesel|milk|nanofluid)(?![a-z\d])"
 )
-_SURROUNDINGS = re.compile(r"(?i)amb|room|lab")
+_SURROUNDINGS = regex(r"(?i)amb|room|lab")
 # PF-5060 is a fluid.
-_SHORT_FOR_PARALLEL = re.compile(r"(?i)(?<![a-z])(p[./]?f(?![a-z]|-?\d{4})|co-?curr?(?![a-z]))|⇉|⇈")
-_ARRANGEMENT = re.compile(r"(?i)flow.?(type|mode|pattern|dir|config)|arrang|config|direction|current$")
+_SHORT_FOR_PARALLEL = regex(r"(?i)(?<![a-z])(p[./]?f(?![a-z]|-?\d{4})|co-?curr?(?![a-z]))|⇉|⇈")
+_ARRANGEMENT = regex(r"(?i)flow.?(type|mode|pattern|dir|config)|arrang|config|direction|current$")
 # A property further than this factor from water's is another fluid's. Viscosity gets more room, since it changes by
 # about 2 % for each K, and may have been looked up at another temperature.
 _LIKE_WATER = {"cp": 1.15, "rho": 1.15, "mu": 2, "k": 1.15}

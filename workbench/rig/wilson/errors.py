@@ -1,13 +1,14 @@
 """How a Wilson plot's constants follow the errors of its sensors, for its own runs and for later ones."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import partial
 from itertools import product
 
 import numpy as np
 
 from workbench.base.arrays import Array, Labels
+from workbench.base.records import frozen
 from workbench.fitting.results import Constant
 from workbench.quantities import Points
 from workbench.quantities.about import closure
@@ -26,7 +27,7 @@ _STEP, _KELVIN_STEP = 1e-3, 0.01
 """By what share of itself a reading is moved to see how the constants follow, and a temperature by how much."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Size:
     """A standard uncertainty as a data sheet gives it: an amount in SI, and a share of the reading."""
 
@@ -52,7 +53,7 @@ def sizes_of(points: Points, sizes: Mapping[str, Array]) -> dict[str, Size]:
     return {name: Size.of(points, name, size) for name, size in sizes.items()}
 
 
-@dataclass(frozen=True)
+@frozen()
 class Errors:
     """What later runs need of a Wilson plot's uncertainty. A multiplier's shifts are those of its logarithm."""
 

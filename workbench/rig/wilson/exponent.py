@@ -1,11 +1,12 @@
 """How the answer moves with the assumed exponent, and which exponents the runs allow."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.base.distributions import student
+from workbench.base.records import frozen
 from workbench.fitting.form import Constraints
 from workbench.fitting.solving.solver import solve
 from workbench.rig.glossary import SIDES
@@ -16,7 +17,7 @@ from workbench.rig.wilson.sides import Term
 EXPONENTS = np.round(np.arange(0.2, 2.01, 0.025), 3)
 
 
-@dataclass(frozen=True)
+@frozen()
 class Trial:
     n: float
     r_squared: float

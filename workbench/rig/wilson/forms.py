@@ -1,12 +1,12 @@
 """The forms that each side's coefficient may plausibly have, up to a multiplier."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from workbench.base.arrays import Array
+from workbench.base.records import frozen
 from workbench.correlations.single_phase.convection import gnielinski, petukhov
 from workbench.quantities import Points
 from workbench.rig.reduction import Rig
@@ -33,7 +33,7 @@ _PR_LEEWAY, _WALL_LEEWAY, _PROPERTIES_LEEWAY = 0.04, 0.07, 0.5
 Stream = dict[str, Array]
 
 
-@dataclass(frozen=True)
+@frozen()
 class Form:
     family: str
     exponent: float | None

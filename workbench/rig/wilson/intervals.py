@@ -1,12 +1,13 @@
 """The intervals of a Wilson plot's constants and the band about its line: from the scatter, or from the sensors."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.base.distributions import student
+from workbench.base.records import frozen
 from workbench.fitting.intervals.inference import Inference, Settings
 from workbench.fitting.results import Constant, Intervals, constants_of
 from workbench.rig.glossary import SIDES
@@ -20,7 +21,7 @@ Band = tuple[Array, Array]
 Ends = tuple[float, float]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Estimates:
     linear: Mapping[str, Constant]
     """Slope, intercept and the constants as they are fitted: 1/C in place of C."""

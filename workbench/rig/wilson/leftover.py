@@ -1,12 +1,13 @@
 """One side's law, applied run by run: the other side has what is left of the measured resistance."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from workbench.base.records import frozen
 from workbench.formulas import evaluate, render
 from workbench.quantities import Points, Rule
 from workbench.quantities.about import closure
@@ -20,7 +21,7 @@ LEFT = "R_left"
 _DIFFERENCES = {f"dT_{side}" for side in SIDES}
 
 
-@dataclass(frozen=True)
+@frozen()
 class Fitted:
     """A side's law as a Wilson plot found it."""
 

@@ -1,10 +1,9 @@
 """The named methods: each is a pair of formulas."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from workbench.base.errors import InputError, choice, listing
+from workbench.base.records import frozen
 from workbench.rig.glossary import SIDES, other
 from workbench.rig.reduction import Rig
 from workbench.rig.rules import is_given
@@ -21,7 +20,7 @@ _CONSTANT = 1.05
 _FILM = "h = (C^4 * g * rho_l * (rho_l - rho_v) * k_l^3 * h_fg / (mu_l * D * q))^(1/3)"
 
 
-@dataclass(frozen=True)
+@frozen()
 class Plan:
     method: str
     vary: str

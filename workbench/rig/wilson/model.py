@@ -2,13 +2,14 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.base.errors import InputError, counted, listing
+from workbench.base.records import frozen
 from workbench.fitting.form import Constraints
 from workbench.fitting.solving import weighting
 from workbench.fitting.solving.problem import Problem
@@ -38,7 +39,7 @@ def first_guess(rig: Rig) -> Rig:
     return replace(rig, points=with_shares(rig.points, dict.fromkeys(SIDES, 0.4)))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Model:
     rig: Rig
     plan: Plan
@@ -211,7 +212,7 @@ def build(rig: Rig, plan: Plan, constraints: Constraints, free: list[str]) -> Mo
     return model
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Solved:
     model: Model
     points: Points

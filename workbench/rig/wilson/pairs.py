@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.base.arrays import Array, Index
+from workbench.base.records import frozen
 from workbench.quantities import Points
 from workbench.rig.glossary import SIDES
 from workbench.rig.wilson import forms
@@ -23,7 +24,7 @@ _HELD = 1e14
 """The weight that holds the multiplier of a given coefficient at 1, against that of the runs."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Change:
     """What one standard error does in each run: to the two sides' joint resistance, and to logarithms of each side."""
 

@@ -1,7 +1,6 @@
 """What to measure next: the further runs, or the better sensor, that would narrow a Wilson plot's answer most."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from workbench.base.arrays import Array, Index
 from workbench.base.distributions import student
 from workbench.base.errors import InputError
 from workbench.base.options import whole_number
+from workbench.base.records import frozen
 from workbench.base.results import Finding
 from workbench.fitting.results import Constant, Intervals
 from workbench.quantities import Points
@@ -30,7 +30,7 @@ _ROUGH = 0.25
 """Beyond this relative standard uncertainty of a mean coefficient, first order is only a guide."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class Outlook:
     """The intervals to expect, about today's values."""
 
@@ -41,7 +41,7 @@ class Outlook:
     """In per cent: the geometric mean over the constants and the means."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class PlannedRun:
     settings: Mapping[str, float]
     """In SI, under the quantities' names."""
@@ -49,12 +49,12 @@ class PlannedRun:
     """The same under the table's headers, in its units."""
 
 
-@dataclass(frozen=True)
+@frozen()
 class FurtherRuns(Outlook):
     runs: tuple[PlannedRun, ...]
 
 
-@dataclass(frozen=True)
+@frozen()
 class BetterSensor(Outlook):
     """The same runs, with one error halved."""
 
@@ -62,7 +62,7 @@ class BetterSensor(Outlook):
     kind: str
 
 
-@dataclass(frozen=True)
+@frozen()
 class NextSteps:
     best: str
     """`runs` or `sensor`."""
@@ -98,7 +98,7 @@ def _refusal(solved: Solved, intervals: Intervals, findings: Sequence[Finding]) 
     return None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class _Forecast:
     solved: Solved
     campaign: Campaign

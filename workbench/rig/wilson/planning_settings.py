@@ -1,13 +1,14 @@
 """The settings that a rig can be run at, and the readings that its fitted model expects at each."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.base.errors import InputError
+from workbench.base.records import frozen
 from workbench.quantities import Points
 from workbench.quantities.about import closure
 from workbench.rig.glossary import SIDES, other
@@ -24,7 +25,7 @@ _DUTY_MARGIN = 1.05
 _DUTIES = ("Q", "q", "Q_tube", "Q_shell", "q_tube", "q_shell")
 
 
-@dataclass(frozen=True)
+@frozen()
 class Dial:
     """What an operator sets. The ends are in SI, and are equal for one that is held."""
 

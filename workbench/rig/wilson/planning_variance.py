@@ -5,11 +5,12 @@ covariance is that of weighted least squares under errors that its weights do no
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index
+from workbench.base.records import frozen
 from workbench.quantities import Points
 from workbench.rig.glossary import SIDES
 from workbench.rig.wilson.errors import Size
@@ -21,7 +22,7 @@ from workbench.uncertainty.sensors import Source
 _STEP = 1e-5
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Responses:
     """How the residuals of some runs follow the constants and the errors. The runs are in the last axis."""
 
@@ -81,7 +82,7 @@ def responses(solved: Solved, sources: Sequence[Source], points: Points) -> Resp
     return Responses(slopes["residual"], np.vstack([errors, *scatter]), spread**-2.0)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Campaign:
     """The runs that were made, and how the answers follow: the constants, then the logarithms of the two means."""
 

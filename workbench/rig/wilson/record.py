@@ -1,13 +1,14 @@
 """What a Wilson plot keeps, beside its constants, to serve as a calibration."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Labels
 from workbench.base.options import Pairs
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.fitting.results import Constant, Intervals
 from workbench.rig.reduction import Rig
 from workbench.rig.wilson.errors import Errors, errors_of, sizes_of
@@ -15,15 +16,15 @@ from workbench.rig.wilson.model import Solved
 from workbench.rig.wilson.sensors import stated_errors
 from workbench.uncertainty.sensors import Source
 
-OPERATING = re.compile(r"(m_dot|V_dot|u|Re|Q|q)(_\w+)?|T_.*|p|p_r|LMTD|UA?|U_L")
+OPERATING = regex(r"(m_dot|V_dot|u|Re|Q|q)(_\w+)?|T_.*|p|p_r|LMTD|UA?|U_L")
 """What describes a run and not the rig, and so says nothing of later runs."""
-_BUILD = re.compile(
+_BUILD = regex(
     r"D_(i|o|shell)|L|A(_[io])?|n_(tubes|passes)|[tk]_wall|wall|(fluid|A_flow|D_h|n_channels)(_tube|_shell)?|flow"
     r"|channel_(gap|width)|chevron_angle|enlargement"
 )
 
 
-@dataclass(frozen=True)
+@frozen()
 class Calibration:
     rig: Mapping[str, str]
     """The geometry and fluids that the table gave in its columns, as `--set` would state them."""

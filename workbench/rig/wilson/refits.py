@@ -1,11 +1,12 @@
 """The reduction and fit once more, from readings that are off. Of very many runs, a weighted few stand for all."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index
+from workbench.base.records import frozen
 from workbench.fitting.solving.batch import descend
 from workbench.fitting.solving.problem import Problem
 from workbench.rig.wilson.line import statistics
@@ -18,7 +19,7 @@ MOST_REFITTED = 600
 """Runs. With so many, the error of the choice is less than that of 2,000 Monte Carlo samples."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Refits:
     """Called with each reading's errors, samples by `rows`, it gives each sample's constants, line and means."""
 

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from workbench import correlations
 from workbench.base.errors import InputError
+from workbench.base.records import frozen
 from workbench.formulas import Node, evaluate, names, parse_equation, parse_expression, render, structure
 from workbench.formulas.tree import number, substitute
 from workbench.quantities import REGISTRY, Points
@@ -18,7 +19,7 @@ def _name(name: str) -> Node:
     return Node("name", name)
 
 
-@dataclass(frozen=True)
+@frozen()
 class Side:
     name: str
     text: str
@@ -101,7 +102,7 @@ def read_side(text: str, side: str, points: Points, usual: Mapping[str, float], 
     return Side(side, f"{left} = {shown}", _as_coefficient(left, right, side), tuple(constants), held)
 
 
-@dataclass(frozen=True)
+@frozen()
 class Term:
     """A side's resistance, with its multiplier C replaced by the linear constant b = C^-power.
 

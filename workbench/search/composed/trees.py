@@ -201,6 +201,10 @@ class Composed:
                     cost += _ROUND_EXPONENT if abs(factor.value) != 1 else 0.2 if factor.parts else _FIRST_POWER
         return cost
 
+    @property
+    def length(self) -> float:
+        return self.size + self.intricacy
+
     @cached_property
     def outline(self) -> tuple[Any, ...]:
         """The brackets and the groups in each. Forms that share it are much alike."""

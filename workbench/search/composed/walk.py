@@ -23,6 +23,10 @@ from workbench.search.shapes import Rules, Sample, Structure
 _MOST_BRACKETS, _DEEPEST, _MOST_DRIFTS = 4, 3, 2
 _SPARE = 2
 """Constants beyond the limit that a form may have on the way to a smaller one."""
+_READABLE = 3
+"""By how much a form's length may exceed the limit on its constants."""
+_EFFORT, _OVERHEAD = 2_000_000, 800
+"""The most rows that one search fits, over all its forms; and the rows that a fit's fixed cost is worth."""
 _FIRST_STEPS = 6
 _CONCLUSIVE = 100
 """With so many rows, a power law that leaves no pattern needs no further search."""
@@ -60,6 +64,7 @@ class Walk:
         powers = {each.group for each in shape.tree if each.kind == "power" and not each.fixed}
         return (
             shape.size < rules.most_constants + _SPARE
+            and shape.length <= rules.most_constants + _READABLE + _SPARE
             and sum(bool(each.parts) for each in shape.factors) <= _MOST_BRACKETS
             and all(len(path) <= _DEEPEST for path, _ in shape.products)
             and len(drifts) <= _MOST_DRIFTS
@@ -75,7 +80,7 @@ class Walk:
             return
         pause()
         self.tried[shape] += 1
-        start, length = np.array([each.value for each in shape.factors]), int(shape.size + shape.intricacy)
+        start, length = np.array([each.value for each in shape.factors]), int(shape.length)
         trial = descend(shape, self.sample, self.rules, start, _FIRST_STEPS)
         if trial and not trial.settled and trial.cost < 1.3 * self.least[length]:
             trial = descend(shape, self.sample, self.rules, trial.theta, 30)
@@ -94,9 +99,9 @@ class Walk:
         """The choice of its brackets counts as one of a form's constants."""
         trial = self.trials[shape]
         if trial not in self.verdicts:
-            fits = (
-                shape.size + (not shape.is_plain) <= self.rules.most_constants and self.rules.required <= shape.groups
-            )
+            most = self.rules.most_constants
+            fits = shape.size + (not shape.is_plain) <= most and shape.length <= most + _READABLE
+            fits = fits and self.rules.required <= shape.groups
             self.verdicts[trial] = fits and trial.is_determined() and physics.holds(trial, self.rules)
         return self.verdicts[trial]
 
@@ -136,7 +141,7 @@ class Walk:
         return min(first, key=lambda shape: turn(shape) + _OUT_OF_BOUNDS * (not self.is_eligible(shape)), default=None)
 
     def _sweep(self, deadline: float) -> bool:
-        for size in range(self.rules.most_constants + _SPARE):
+        for size in () if self.rules.known else range(self.rules.most_constants + _SPARE):
             leader = min(self.merits, key=self.merits.__getitem__, default=None)
             if leader is not None and size <= leader.size + _SPARE and (shape := self._next(size)):
                 if time.time() > deadline:
@@ -158,6 +163,8 @@ class Walk:
             self.fit(tree)
         best, idle = merit(leader) if leader else np.inf, 0
         for _ in range(self.rules.sweeps):
+            if len(self.tried) * (len(self.sample) + _OVERHEAD) > _EFFORT:
+                break
             if not self._sweep(deadline):
                 return False
             if (leader := min([*rivals, *islice(self.ranked(), 1)], key=merit, default=None)) is None:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from workbench.base.errors import InputError
+from workbench.base.patterns import regex
 from workbench.tables.limits import check_sheet, check_size
 from workbench.tables.options import column_index, column_letters
 
@@ -23,14 +24,14 @@ _GAP = 3
 """So many rows or columns of an empty space are kept, which still shows it to be one."""
 _SMALL_SHEET = 100_000
 
-_FILLED_CELL = re.compile(rb'(<(?:\w+:)?c [^<>]*?\br=")([A-Z]{1,3})(\d{1,9})("[^<>]*(?<!/)>)(?=\s*<(?!/))')
-_EMPTY_CELL = re.compile(rb"<(?:\w+:)?c [^<>]*(?:/>|>\s*</(?:\w+:)?c>)")
-_FORMULA = re.compile(
+_FILLED_CELL = regex(rb'(<(?:\w+:)?c [^<>]*?\br=")([A-Z]{1,3})(\d{1,9})("[^<>]*(?<!/)>)(?=\s*<(?!/))')
+_EMPTY_CELL = regex(rb"<(?:\w+:)?c [^<>]*(?:/>|>\s*</(?:\w+:)?c>)")
+_FORMULA = regex(
     rb"<(?:\w+:)?c ([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</[^<>]*>)\s*(?:<(?:\w+:)?(?:v|is)\b[^<>/]*>([^<]*))?"
 )
-_HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) ([^<>]*\bhidden="(?:1|true)"[^<>]*)>')
-_ATTRIBUTE = re.compile(rb'(\w+)="([^"]*)"')
-_REFERENCE = re.compile(rb'\br="([A-Z]{1,3})(\d{1,9})"')
+_HIDDEN = regex(rb'<(?:\w+:)?(row|col) ([^<>]*\bhidden="(?:1|true)"[^<>]*)>')
+_ATTRIBUTE = regex(rb'(\w+)="([^"]*)"')
+_REFERENCE = regex(rb'\br="([A-Z]{1,3})(\d{1,9})"')
 
 
 @dataclass
@@ -169,7 +170,7 @@ class _OdsContent:
 
     def closed_up(self) -> bytes:
         parts = [self.xml[start:stop] for start, stop in zip([0, *self.gaps], [*self.gaps, None], strict=True)]
-        repeat = re.compile(rb"""rows-repeated\s*=\s*["']\d+["']""")
+        repeat = regex(rb"""rows-repeated\s*=\s*["']\d+["']""")
         return b"".join([parts[0], *(repeat.sub(b'rows-repeated="%d"' % _GAP, part, 1) for part in parts[1:])])
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:

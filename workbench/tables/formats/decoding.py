@@ -4,6 +4,7 @@ import codecs
 import re
 
 from workbench.base.errors import InputError, place
+from workbench.base.patterns import regex
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -13,9 +14,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 1 << 16
-_STRAY = re.compile("[\\udc80-\\udcff]")
+_STRAY = regex("[\\udc80-\\udcff]")
 # Bytes that cp1252 lacks, a word of accented letters alone, or the degree sign of an East Asian code page.
-_FOREIGN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}|\xa1[\xc6\xe3\xe6]")
+_FOREIGN = regex(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}|\xa1[\xc6\xe3\xe6]")
 
 
 def decode(data: bytes, chosen: str | None, origin: str) -> tuple[bytes, str, list[str]]:

@@ -1,14 +1,14 @@
 """The apostrophe that keeps a spreadsheet from running a text cell of a CSV file as a formula."""
 
-import re
 from dataclasses import replace
 
 from workbench.base.arrays import Labels
+from workbench.base.patterns import regex
 from workbench.tables.table import Column, Table
 from workbench.tables.values.cells import recoded
 
 # A text's own apostrophes before such a start get one more, so that reading can always take one off.
-_NEEDS_GUARD = re.compile(r"'*(?![-+]?[\d.]*\Z)(?:\s*[=+\-@]|[\t\r])")
+_NEEDS_GUARD = regex(r"'*(?![-+]?[\d.]*\Z)(?:\s*[=+\-@]|[\t\r])")
 
 
 def guarded(text: str) -> str:

@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass, field
 
+from workbench.base.patterns import regex
+
 _HEAD = 1 << 16
-_SEP_LINE = re.compile(rb'"?sep=([^\w\s"]|\t)"?[,;\t ]*(?=\n)', re.IGNORECASE)
-_END_OF_HEADER = re.compile(rb"\*\*\*End_of_Header\*\*\*.*")
-_DATA_MARK = re.compile(
-    rb"^(?:\[data\][,;\t ]*$|data:[ \t]*$|(?=data:(?:[ \t]+[a-z]\w*)+[ \t]*\n\s*[-+.\d]))", re.I | re.M
-)
+_SEP_LINE = regex(rb'"?sep=([^\w\s"]|\t)"?[,;\t ]*(?=\n)', re.IGNORECASE)
+_END_OF_HEADER = regex(rb"\*\*\*End_of_Header\*\*\*.*")
+_DATA_MARK = regex(rb"^(?:\[data\][,;\t ]*$|data:[ \t]*$|(?=data:(?:[ \t]+[a-z]\w*)+[ \t]*\n\s*[-+.\d]))", re.I | re.M)
 
 
 @dataclass

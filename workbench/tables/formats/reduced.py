@@ -1,7 +1,6 @@
 """The result of `reduce` or `wilson`, or its JSON, as a table that keeps its case and its points' errors."""
 
 import json
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels
 from workbench.base.errors import InputError, check_format, counted, listing
+from workbench.base.patterns import regex
 from workbench.base.results import Finding
 from workbench.base.severity import severity_of
 from workbench.tables.limits import check_shape
@@ -19,7 +19,7 @@ from workbench.tables.table import Column, Effects, Reading, Table
 FORMAT = 1
 _RECORDS = {"reduce": "points", "wilson": "runs"}
 _REMEDY = "Only the results of reduce and wilson are tables, as saved by --out points.json."
-_START = re.compile(rb"(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*[\"}]")
+_START = regex(rb"(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*[\"}]")
 
 
 def parsed_json(data: bytes, origin: str) -> Any:

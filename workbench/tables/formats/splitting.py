@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from workbench.base.errors import InputError, place
+from workbench.base.patterns import regex
 from workbench.tables.options import SPACES
 from workbench.tables.values.cells import Row
 from workbench.tables.values.numbers import as_text, clean, is_number
@@ -15,9 +16,9 @@ _DELIMITERS = "\t;,|"
 _ENCLOSED = r"\[[^\[\]]{0,60}\]|\((?:[^()]|\([^()]{0,40}\)){0,60}\)"
 _PIECE = rf"(?:{_ENCLOSED}|[^ \t])+"
 # A unit in brackets, or the `± 0.5` of a number, belongs to the word before it.
-_WORD = re.compile(rf'"[^"]*"(?![^ \t])|(?=[\[(]){_PIECE}|{_PIECE}(?: +(?=[\[(]){_PIECE}| (?:±|\+/-) ?[^ \t]+)*')
-_PHRASE = re.compile(r"[^ \t]+(?: [^ \t]+)*")
-_LEAD = re.compile(r"^\s*(?:[#%]+|//|Data:)(?=\s*[^\W\d]|\s+\[)")
+_WORD = regex(rf'"[^"]*"(?![^ \t])|(?=[\[(]){_PIECE}|{_PIECE}(?: +(?=[\[(]){_PIECE}| (?:±|\+/-) ?[^ \t]+)*')
+_PHRASE = regex(r"[^ \t]+(?: [^ \t]+)*")
+_LEAD = regex(r"^\s*(?:[#%]+|//|Data:)(?=\s*[^\W\d]|\s+\[)")
 
 
 def split_delimited(text: str, separator: str, first: int, origin: str) -> tuple[list[int], list[Row]]:

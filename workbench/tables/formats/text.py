@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.base.errors import InputError, row_ranges
+from workbench.base.patterns import regex
 from workbench.base.threads import in_threads
 from workbench.tables.formats import bulk
 from workbench.tables.formats.aligned import Aligned
@@ -28,7 +29,7 @@ CHUNK_BYTES = 1 << 21
 
 _SNIFFED_LINES = 60
 _LONGEST_CELL = 1 << 20
-_MARKUP = re.compile(rb'\s*(<\?xml|<!doctype|<html|<table|\{\s*"|\[\s*\{)', re.IGNORECASE)
+_MARKUP = regex(rb'\s*(<\?xml|<!doctype|<html|<table|\{\s*"|\[\s*\{)', re.IGNORECASE)
 # No text has this character, since it marks a file as binary.
 _NO_SEPARATOR = "\0"
 

@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from workbench.base.errors import InputError, row_ranges
+from workbench.base.patterns import regex
 from workbench.tables.formats.splitting import resplit
 from workbench.tables.layout.column_groups import group_labels, is_group_row
 from workbench.tables.layout.grid import (
@@ -26,7 +27,7 @@ from workbench.tables.values.numbers import Cell, as_text, is_number, is_word
 HEAD_ROWS = 400
 """How many rows are searched for the header."""
 
-_COUNTER_NAME = re.compile(
+_COUNTER_NAME = regex(
     r"(?i)#|n[or]?\.?|i|id|x_value|.*(index|number|run|test|trial|point|case|sample|scan|time|step|series|row).*|t"
 )
 

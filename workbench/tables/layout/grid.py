@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from workbench.base.asking import Unanswered, Want
 from workbench.base.errors import listing
+from workbench.base.patterns import regex
 from workbench.tables.options import Range, range_text
 from workbench.tables.values.cells import Row
 from workbench.tables.values.numbers import as_text, is_number
@@ -56,7 +57,7 @@ def several_tables(origin: str, ranges: Sequence[str]) -> SeveralTablesError:
     return error
 
 
-_UNITS_LABEL = re.compile(
+_UNITS_LABEL = regex(
     r"(?i)[\[(]?(units?( of measure(ment)?)?|uom|einheit(en)?|unit[éeà]s?|unidad(es?)?|eenheid|enhet|jednostk[ai]|"
     r"birim|ед(\.|иниц[аы])( изм.*)?|[单単單]位|단위)[\])]?:?"
 )

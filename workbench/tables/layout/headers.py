@@ -3,19 +3,20 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.tables.units.spelling import bare, is_unit, resembles_unit, spell
 from workbench.tables.units.suffixes import COUNTERPARTS, PRESSURE, TEMPERATURE, split_suffix, suits
 from workbench.tables.values.numbers import Cell, as_text, is_missing, is_number
 
 _LONGEST = 300
 _FULL_WIDTH = str.maketrans("（）［］【】／，", "()[][]/,")
-_BRACKETS = re.compile(r"(.*)(\[[^\[\]]*\])(.*)")
-_FUNCTION = re.compile(r"(?:^|\W)(?:log|log10|ln|lg|exp|sqrt|abs|sin|cos|tan|f)$")
+_BRACKETS = regex(r"(.*)(\[[^\[\]]*\])(.*)")
+_FUNCTION = regex(r"(?:^|\W)(?:log|log10|ln|lg|exp|sqrt|abs|sin|cos|tan|f)$")
 
 
-@dataclass(frozen=True)
+@frozen()
 class Heading:
     name: str
     header: str

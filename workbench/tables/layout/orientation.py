@@ -2,20 +2,20 @@
 
 import itertools
 import math
-import re
 import statistics
 
 from workbench.base.asking import Unanswered, Want
 from workbench.base.errors import listing, row_ranges
+from workbench.base.patterns import regex
 from workbench.tables.layout.finding import HEAD_ROWS
 from workbench.tables.layout.grid import Grid, filled, pick
 from workbench.tables.layout.headers import is_unit_row, split_header
 from workbench.tables.values.cells import Row
 from workbench.tables.values.numbers import as_text, is_number, is_word, read_number
 
-_RUN = re.compile(r"(?i)(run|test|trial|point|case|exp(eriment)?|measurement|reading)[ ._#-]*(no\.? ?)?\d+")
-_ACROSS = re.compile(r"(?i)((run|test|trial|point|exp(eriment)?|item|quantity|parameter|variable|n[or]|number)s?\W*)*")
-_SYMBOL = re.compile(
+_RUN = regex(r"(?i)(run|test|trial|point|case|exp(eriment)?|measurement|reading)[ ._#-]*(no\.? ?)?\d+")
+_ACROSS = regex(r"(?i)((run|test|trial|point|exp(eriment)?|item|quantity|parameter|variable|n[or]|number)s?\W*)*")
+_SYMBOL = regex(
     r"(Re|Nu|Pr|Ra|Gr|St|Pe|We|Bo|Ja|NTU|UA|LMTD|[dΔ][TPp]|rho|mu|cp|[hqfkx])(_\w+)?|[TtPpQmuUVDL]_[^\W\d]\w*|"
     r"T(in|out|sat|wall|w|s)|"
     r"(?i:(.+ )?(temp(erature)?|pressure|velocity|flow( rate)?|flux|power|voltage|current)( .+)?)"

@@ -1,14 +1,14 @@
 """Settings between runs, such as `Voltage (V), 48`, told from runs whose label or first reading is a word."""
 
 import itertools
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.base.arrays import Mask
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.tables.layout.grid import filled, pick
 from workbench.tables.layout.headers import split_header
 from workbench.tables.layout.strays import LONGEST_STRAY, MOST_STRETCHES, stretches
@@ -19,12 +19,12 @@ from workbench.tables.values.cells import Body, Row
 from workbench.tables.values.numbers import Cell, as_text, is_missing, is_number, is_word, read_number
 
 _MOST_SETTINGS = 20
-_STATEMENT = re.compile(r"[^\W\d][^=:]*[=:]\s*[-+−]?[.,]?\d.*")
-_SETTING = re.compile(
+_STATEMENT = regex(r"[^\W\d][^=:]*[=:]\s*[-+−]?[.,]?\d.*")
+_SETTING = regex(
     r"(?i)(?:\w+[ _])?(?:volt(?:age|s)?|current|power|flow(?: ?rate)?|speed|rpm|pressure|set ?point|load|frequency"
     r"|heater|temp(?:erature)?|velocity|spannung|strom|leistung|tensi[oó]n|voltaje|puissance|potencia|d[eé]bit|caudal)"
 )
-_PLACE = re.compile(
+_PLACE = regex(
     r"(?i)in(?:let)?|out(?:let)?|entry|entrance|exit|mid(?:dle)?|cent(?:re|er)|top|bottom|base|root|tip|(?:up|down)stream"
     r"|e(?:in|ntr)(?:tritt|lass|ada|[eé]e|ata)|aus(?:tritt|lass)|salida|sortie|sa[ií]da|uscita|вход|выход|入口|出口"
 )
@@ -56,7 +56,7 @@ def is_pairs(row: Row) -> bool:
     return len(set(names)) == len(names) and not adjacent
 
 
-@dataclass(frozen=True)
+@frozen()
 class _Table:
     """What a row of data looks like."""
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.base.arrays import Index, Labels, Mask
 from workbench.base.errors import InputError, place, row_ranges
+from workbench.base.patterns import regex
 from workbench.tables.layout import settings, strays
 from workbench.tables.layout.finding import Layout
 from workbench.tables.layout.grid import filled, is_rule, pick, several_tables
@@ -17,7 +18,7 @@ from workbench.tables.values.cells import Body, Cells, Row
 from workbench.tables.values.columns import Census
 from workbench.tables.values.numbers import Cell, Decimal, as_text, is_number, is_word
 
-_COMMENT = re.compile(r"(#|//|%)(\s|[^\W\d]).*|#\d*[.,]\d.*", re.DOTALL)
+_COMMENT = regex(r"(#|//|%)(\s|[^\W\d]).*|#\d*[.,]\d.*", re.DOTALL)
 _LONGEST_FOOTER = 200
 _SETTINGS, _HEADER, _NOT_DATA = "settings or remarks, not readings", "a repeated header", "not data"
 _SUMMED = "a summary, such as an average"

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.base.arrays import Array, Index
+from workbench.base.patterns import regex
 from workbench.tables.layout.grid import filled
 from workbench.tables.values.cells import Body, Cells
 from workbench.tables.values.numbers import as_text, is_word, read_number
 
-SUMMARY = re.compile(
+SUMMARY = regex(
     r"(?:(?:grand|overall|column|sub) ?)?(?:averages?|avg|ave|means?|median|sums?|totals?|count|variance|"
     r"st(?:an)?d?(?:ard)?[ ._]*(?:dev(?:iation)?|err(?:or)?)|std|s\.?d|mittel(?:wert)?|summe|moyenne|promedio|media|"
     r"(?:\w+\.? )?(?:uncertaint(?:y|ies)|accuracy)|unc|uncert|tolerance|resolution|(?:mess)?unsicherheit|incertitudes?|"

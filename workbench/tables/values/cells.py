@@ -3,18 +3,18 @@
 import contextlib
 import itertools
 import math
-import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels, Mask
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.tables.values.numbers import Cell, as_text, clean
 
 Row = list[Cell]
 
-_NOT_PLAIN = {mark: re.compile(rf"[^0-9eE+\- {mark}]") for mark in ".,"}
+_NOT_PLAIN = {mark: regex(rf"[^0-9eE+\- {mark}]") for mark in ".,"}
 
 
 def plain_number(mark: str) -> str:
@@ -22,7 +22,7 @@ def plain_number(mark: str) -> str:
     return rf"^[+-]?([0-9]+([{mark}][0-9]+)?|[{mark}][0-9]+)([eE][+-]?[0-9]{{1,2}})?$"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Cells:
     """One column. A cell has a number, or a text, or neither. A part that no cell has is None, which saves memory."""
 
@@ -39,7 +39,7 @@ class Cells:
                 values = np.array([float(text.replace(",", ".") or "nan") for text in strings])
                 if not np.isinf(values).any():
                     return cls(len(cells), values)
-        is_plain = re.compile(plain_number(mark)).match if mark else None
+        is_plain = regex(plain_number(mark)).match if mark else None
         numbers = np.full(len(cells), np.nan)
         texts = [""] * len(cells)
         for position, cell in enumerate(cells):
@@ -83,7 +83,7 @@ class Cells:
         return Labels.of([as_text(self.cell(position)) for position in range(self.size)])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Body:
     rows: Index
     """Each row's number for the user."""

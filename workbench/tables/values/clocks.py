@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.base.arrays import Array, Labels
 from workbench.base.errors import InputError
+from workbench.base.patterns import regex
 
 _DAY = 86400.0
 _LONGEST = 48
@@ -26,8 +27,8 @@ _CLOCK = (
     r"(?P<hours>0{1,4}):(?P<minutes>00)(?::(?P<seconds>00))?(?:[.,:](?P<fraction>0{1,9}))?\s?(?P<half>[ap]\.?m\.?)?"
     r"\s?(?:z|utc|gmt)?(?:(?P<sign>[+-])(?P<zone>00):?(?P<zone_minutes>00)?)?"
 )
-_TIMES = [re.compile(_CLOCK), *(re.compile(rf"{date}(?:t|,? +|_){_CLOCK}") for date in _DATES)]
-_DAYS = [re.compile(rf"{date}(?:[t ]00:00:00)?") for date in _DATES[:-1]]
+_TIMES = [regex(_CLOCK), *(regex(rf"{date}(?:t|,? +|_){_CLOCK}") for date in _DATES)]
+_DAYS = [regex(rf"{date}(?:[t ]00:00:00)?") for date in _DATES[:-1]]
 
 Fields = dict[str, Array]
 

@@ -1,12 +1,13 @@
 """From a column's cells to its values: numbers or labels, thousands separators, units in the cells."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Labels, Mask
 from workbench.base.errors import place
+from workbench.base.records import frozen
 from workbench.tables.layout.headers import Heading
 from workbench.tables.table import Column
 from workbench.tables.units.spelling import spell
@@ -17,7 +18,7 @@ _MANY_TEXTS = 2_000
 _BLANK_LABELS = frozenset({"-", "--", "–", "—", "n/a", "N/A", "#N/A", "NaN", "nan"})
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Census:
     """Which cells of a column hold numbers, and which hold words."""
 

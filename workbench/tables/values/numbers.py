@@ -6,16 +6,17 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from workbench.base.patterns import regex
+from workbench.base.records import frozen
 from workbench.tables.units.spelling import is_unit
 
 Cell = str | float
 """A text without space around it, empty for a blank; or a number that a workbook held as one."""
 
 _LONGEST = 120
-_NUMBER = re.compile(
+_NUMBER = regex(
     r"(?P<sign>[+-]?)(?:"
     r"(?P<spaced>[1-9]\d{0,2}(?:[ ']\d{3})+(?!\d)(?:[.,]\d+)?)"
     r"|(?P<commas>[1-9]\d{0,2}(?:(?:,\d{2,3})*,\d{3}\.\d*|(?:,\d{3}){2,}(?!\d)))"
@@ -24,12 +25,12 @@ _NUMBER = re.compile(
     r")(?:[eE](?P<e>[+-]?\d+)|[dD](?P<d>[+-]\d+)| ?[x×*·] ?10(?:\^|\*\*)[({]?(?P<ten>[+-]?\d+)[)}]?)?",
     re.ASCII,
 )
-_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_PLUS_MINUS = re.compile(r"(?:±|\+/-|\+-) ?")
-_RAISED = re.compile("(?<=10)[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_AMBIGUOUS = regex(r"[1-9]\d{0,2}[.,]\d{3}")
+_PLUS_MINUS = regex(r"(?:±|\+/-|\+-) ?")
+_RAISED = regex("(?<=10)[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SPACING = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\u200e\u200f\u2060\ufeff")
 _TYPOGRAPHY = str.maketrans("−–‐‑’", "----'") | _SPACING
-_MISSING = re.compile(
+_MISSING = regex(
     r"[-–—−_.?*/]+|n[./]? ?[ad]\.?|[+-]?(nan|inf|infinity)|nat|null|nil|none|missing|err(or)?|<na>"
     r"|#(n/a|nv|[a-zà-ü/0 _]+[!?])|#{2,}|err:\d+",
     re.IGNORECASE,
@@ -50,7 +51,7 @@ class Number(NamedTuple):
         return float(round(self.value * 1000))
 
 
-@dataclass(frozen=True)
+@frozen()
 class Decimal:
     """A table's decimal mark."""
 
