@@ -114,7 +114,7 @@ def data_hash(y: Array, data: Mapping[str, Array]) -> str:
     for column in (y, *data.values()):
         # Single precision, so that the last digits of another machine's arithmetic do not change it.
         with np.errstate(over="ignore"):
-            digest.update(column.astype("<f4", order="C"))
+            digest.update(column.astype("<f4", order="C").data)
     return f"sha256:{digest.hexdigest()}"
 
 

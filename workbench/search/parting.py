@@ -11,8 +11,8 @@ from workbench.search.physics import reach
 from workbench.search.screening import model_of
 from workbench.search.shapes import Sample
 
-_BEYOND = 1 / 3
-"""Of a group's range in logarithms, but at most a factor of ten."""
+_BEYOND, _MOST = 1 / 3, 3.0
+"""How far out a rig might still reach: a share of a group's range in logarithms, but at most that factor."""
 _NEAREST, _ON_CURVE = 15, 60
 
 
@@ -57,7 +57,7 @@ def _partings(forms: Sequence[Confirmed], sample: Sample, names: Sequence[str]) 
             if step <= 0:
                 continue
             logs = sample.logs[:, np.argsort(-sign * own, kind="stable")[:_NEAREST]]
-            logs[group] = edge + sign * (step if sample.signed[group] else min(step, np.log(10)))
+            logs[group] = edge + sign * (step if sample.signed[group] else min(step, np.log(_MOST)))
             spreads = _spread(_deviations(forms, sample, logs))
             typical = np.argsort(spreads, kind="stable")[len(spreads) // 2]
             line = np.repeat(logs[:, [typical]], _ON_CURVE, axis=1)

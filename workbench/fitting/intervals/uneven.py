@@ -30,7 +30,7 @@ def _covariance_of_pulls(problem: Problem, state: Factorised, units: Index) -> A
         of_means = np.bincount(units, weights**2) / sizes**2
     if count == len(problem):
         return scatter
-    within = max(state.cost - means**2 @ sizes, 0) / (rows - of_means @ sizes)
+    within = max(float(state.cost - means**2 @ sizes), 0) / (rows - of_means @ sizes)
     between = max(means @ means / max(count - len(state.kept), 1) - within * of_means.mean(), 0)
     return np.asarray(within * scatter + between * levels[:, :, None] * levels[:, None, :])
 
