@@ -80,3 +80,25 @@ def test_a_target_may_be_zero_where_a_group_is(table, search):
 def test_noise_about_zero_gives_a_constant(table, search):
     y = np.random.default_rng(4).normal(0, 1, 200)
     assert search(table | {"y": y}).model.constants == pytest.approx({"C": y.mean()})
+
+
+def test_a_few_rows_of_another_regime_are_no_misprints(search):
+    rng = np.random.default_rng(0)
+    Re = rng.permutation([300, 500, 800, 1200, 1800, *10 ** rng.uniform(3.6, 5, 115)])
+    f = np.where(Re < 2300, 64 / Re, 0.316 * Re**-0.25) * rng.normal(1, 0.02, 120)
+    found = search({"Re": Re, "y": f}, forms="power")
+    assert found.rows.used == 120
+
+
+def test_misprints_are_found_among_sources_with_offsets_and_named_by_file(table, search, tmp_path):
+    table["source"] = np.arange(200) // 20
+    table["y"] *= np.random.default_rng(1).normal(1, 0.15, 10)[table["source"]]
+    table["y"][ROWS] *= 1.5
+    paths = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    pd.DataFrame(table)[:100].to_csv(paths[0], index=False)
+    pd.DataFrame(table)[100:].to_csv(paths[1], index=False)
+    found = search(paths, forms="power")
+    named = finding(found, "misprints")
+    assert named.rows == tuple(ROWS % 100 + 2) and [file[-5:] for file in named.files] == ["a.csv"] * 3 + ["b.csv"] * 3
+    wb.save(found.fit, tmp_path / "fit.toml")
+    assert wb.run(tmp_path / "fit.toml").rows.used == 194

@@ -19,7 +19,7 @@ def at(candidate, **values):
 
 
 def test_every_form_tends_to_the_number_that_is_given(entry, search):
-    found = search(entry, limit="Gz->0=3.66", max_constants=5)
+    found = search(entry, limit="Gz->0=183/50", max_constants=5)
     assert [at(each, Gz=[1e-200])[0] for each in found.candidates] == pytest.approx([3.66] * len(found.candidates))
     assert found.recommended.score < 3
 
@@ -48,3 +48,30 @@ def test_a_direction_holds_in_every_form_though_the_points_turn(search):
     assert np.diff(at(search(table, forms="drift").recommended, X=grid)).min() < 0
     for each in search(table, rises="X", max_constants=4).candidates:
         assert np.diff(at(each, X=grid)).min() >= 0
+
+
+def test_a_form_that_grows_slowly_or_levels_off_in_name_only_has_no_limit(entry, search):
+    for limit, values in (("Gz->inf=constant", [1e24, 1e44]), ("Gz->0=10", [1e-19, 1e-39])):
+        far, further = at(search(entry, limit=limit, max_constants=4).recommended, Gz=values)
+        assert far == pytest.approx(further, rel=0.01)
+
+
+def test_a_limit_has_the_unit_of_the_target_and_goes_with_a_fixed_exponent(search):
+    rng = np.random.default_rng(0)
+    Re = 10 ** rng.uniform(0, 3, 60)
+    table = {"Re": Re, "y [kPa]": (2 + 0.6 * Re**0.5) * rng.normal(1, 0.01, 60)}
+    found = search(table, limit="Re->0=2 kPa", fix="Re=0.5", forms="offset", max_constants=3)
+    assert found.recommended.formula == "y = 2000 * (1 + a * Re^0.5)"
+    assert found.model.constants["a"] == pytest.approx(0.3, rel=0.01)
+    with pytest.raises(wb.InputError, match="give its unit"):
+        search(table, limit="Re->0=2")
+
+
+def test_with_a_base_the_direction_is_that_of_the_target(search):
+    rng = np.random.default_rng(0)
+    Re = 10 ** rng.uniform(4, 6, 60)
+    table = {"Re": Re, "Nu": 0.1 * Re**0.7 * rng.normal(1, 0.02, 60)}
+    options = {"names": ["Re"], "base": "dittus-boelter", "set": {"Pr": 3, "heated": 1}, "forms": "power"}
+    assert search(table, "Nu", rises="Re", **options).model.constants["n_Re"] == pytest.approx(-0.1, abs=0.01)
+    with pytest.raises(wb.InputError, match="may contradict"):
+        search(table, "Nu", falls="Re", **options)

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from workbench.base.errors import InputError, counted, listing
-from workbench.base.options import Pairs, as_number, pairs
+from workbench.base.options import Pairs, pairs
 from workbench.correlations import Correlation, find
 from workbench.fitting.form import Constraints
 from workbench.quantities import Points
 from workbench.quantities.unused import Unused
 from workbench.search import dimensions
-from workbench.search.pool import Pool, known_as
+from workbench.search.pool import Pool, is_signed, known_as
 from workbench.search.shapes import FAMILIES, Rules
 
 _ENDS = {"0": 0.0, "1": 1.0, "inf": math.inf, "infinity": math.inf, "∞": math.inf}
@@ -22,9 +24,13 @@ _EXAMPLE = 'as in "Gz->0=3.66", "Re->inf=constant" or "x->0=dittus-boelter"'
 class Limits:
     ends: Mapping[str, float] = field(default_factory=dict)
     """For each group, the end towards which the target levels off."""
-    number: float | None = None
+    value: str | None = None
     correlation: Correlation | None = None
     """What it tends to there, if the user has said."""
+
+    @property
+    def is_given(self) -> bool:
+        return bool(self.value or self.correlation)
 
     @classmethod
     def of(cls, given: Pairs) -> "Limits":
@@ -39,13 +45,7 @@ class Limits:
             raise InputError(f"--limit: all limits must be the same, and {listing(sorted(values))} differ.")
         if (value := values.pop() if values else "constant") == "constant":
             return cls(ends)
-        if value[:1].isalpha():
-            return cls(ends, correlation=find(value))
-        if (number := as_number("limit", value)) <= 0:
-            raise InputError(
-                f"--limit: {value} should be above 0. A power law tends to 0 by itself: use --rises or --falls."
-            )
-        return cls(ends, number)
+        return cls(ends, correlation=find(value)) if value[:1].isalpha() else cls(ends, value)
 
 
 @dataclass(frozen=True)
@@ -97,16 +97,19 @@ class Conditions:
             )
         has_unit = [name for name in places if name in points and any(dimensions.dimension_of(points.unit(name)))]
         directions = dict.fromkeys(self.rises, pool.sign) | dict.fromkeys(self.falls, -pool.sign)
+        directions = {known_as(points, name): sign for name, sign in directions.items()}
+        # The families cannot be written with a given limit, nor for a target without a logarithm.
+        only_composed = (pool.is_linear or self.limits.is_given) and set(self.families) != {"power"}
         return Rules(
             frozenset(places[name] for name in required),
             {places[name]: ends for name, ends in exponents.items() if name in places},
-            self.families,
+            (*self.families, "composed") if only_composed else self.families,
             self.most_constants,
             pool.has_base,
             frozenset(places[name] for name in has_unit),
-            {places[known_as(points, name)]: sign for name, sign in directions.items()},
+            {places[name]: (sign, _slope_of_base(pool, name, sign)) for name, sign in directions.items()},
             {places[known_as(points, name)]: end for name, end in self.limits.ends.items()},
-            bool(self.limits.number or self.limits.correlation),
+            self.limits.is_given,
         )
 
     def fewest_constants(self, points: Points) -> int:
@@ -127,3 +130,14 @@ class Conditions:
 def _group_of(points: Points, name: str) -> str:
     """`n_Ra`, as the formulas call it, stands for `Ra` too."""
     return known_as(points, name if name in points else name.removeprefix("n_"))
+
+
+def _slope_of_base(pool: Pool, name: str, sign: int) -> float:
+    """Of its logarithm along a group, in the row where it is least."""
+    if not pool.has_base or name not in pool.points:
+        return 0.0
+    values, rows = pool.points.numbers(name), pool.complete_rows()
+    step = 1e-4 * (float(np.ptp(values[rows])) if is_signed(values) else 1.0)
+    moved = pool.points.changed({name: values + step if is_signed(values) else values * np.exp(step)})
+    slopes = sign * np.log(replace(pool, points=moved).scales[rows] / pool.scales[rows]) / step
+    return float(np.nanmin(slopes)) if np.isfinite(slopes).any() else 0.0

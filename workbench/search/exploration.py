@@ -9,6 +9,7 @@ from itertools import islice
 import numpy as np
 
 from workbench.base.arrays import Array
+from workbench.fitting.intervals.inference import FEW_SOURCES
 from workbench.search import physics, selection
 from workbench.search.chance import beyond_chance, outdone, scatter_of
 from workbench.search.composed.seeds import first_trees
@@ -90,9 +91,25 @@ def _best_composed(walk: Walk, families: Sequence[Scored]) -> list[Scored]:
     return best
 
 
+def _beyond_luck(forms: Sequence[Scored], passed: Sequence[bool]) -> list[bool]:
+    """Of a thousand composed forms, some predict two or three sources well by luck. So they must win outright."""
+    own = [
+        score for (trial, score), is_in in zip(forms, passed, strict=True) if is_in and trial.shape.kind != "composed"
+    ]
+    limit = min(
+        (score.error - score.stderr for score in own if score.error == min(each.error for each in own)), default=np.inf
+    )
+    return [
+        is_in and (trial.shape.kind != "composed" or score.error + score.stderr < limit)
+        for (trial, score), is_in in zip(forms, passed, strict=True)
+    ]
+
+
 def _guarded(forms: Sequence[Scored], sample: Sample) -> list[Found]:
     scatters = [scatter_of(score.length, trial.residuals, sample) for trial, score in forms]
     passed = beyond_chance(scatters, sample)
+    if 1 < sample.clusters.max() + 1 < FEW_SOURCES:
+        passed = _beyond_luck(forms, passed)
     behind = outdone(scatters, passed, sample)
     return [
         Found(trial.shape, trial.theta, score._replace(beyond_chance=is_in, outdone=is_out))

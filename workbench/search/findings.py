@@ -139,7 +139,7 @@ def underfit(ours: Array, flexible: Array, clusters: Index, constrained: bool) -
         yield Finding(
             "underfit",
             f"The recommended form misses something that the points show. A flexible model of the same candidates "
-            f"scores {flexible.mean():.3g} % on held-out rows against its {ours.mean():.3g} %, a gain of "
+            f"has a held-out score of {flexible.mean():.3g} % against its {ours.mean():.3g} %, a gain of "
             f"{gain.mean():.2g} ± {stderr:.1g}. "
             + ("The points may contradict your --rises, --falls or --limit." if constrained else remedy),
             severity="serious" if gain.mean() > max(flexible.mean(), 1) else "caution",
@@ -152,13 +152,13 @@ def of_misprints(searched: Searched, fit: Fit) -> Iterator[Finding]:
         return
     measured = points.numbers(searched.whole.target)
     predicted = value_of(fit.formula.partition(" = ")[2], points, fit.model.constants)
-    every = deviations(predicted, measured).mad
+    every, kept = (f"{each.mad:.3g} %" for each in (deviations(predicted, measured), fit.errors.fit))
+    cost = f" With all rows, its MAD is {every} and not {kept}." * (every != kept and fit.residual != "absolute")
     yield Finding(
         "misprints",
         f"{capitalised(row_ranges(points.rows[rows], 20))} may hold a misprint, and "
         f"{'is' if rows.sum() == 1 else 'are'} left out of the search, the constants and the errors. Each lies far "
-        f"from the formula and from the rows around it. With all rows, its MAD is {every:.3g} % and not "
-        f"{fit.errors.fit.mad:.3g} %. Check them against the source; --keep-outliers keeps them.",
+        f"from the formula and from the rows around it.{cost} Check the source; --keep-outliers keeps such rows.",
         tuple(points.rows[rows].tolist()),
         tuple(
             f"{capitalised(row_ranges([row]))}: {searched.whole.target} is {given:.4g}; the formula gives {ours:.4g}."

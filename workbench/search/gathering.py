@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.base.arrays import Array
 from workbench.base.errors import InputError, counted, listing
+from workbench.base.options import as_number
 from workbench.correlations import Correlation
 from workbench.fitting.published import values_of
 from workbench.quantities import REGISTRY, Points
@@ -16,6 +17,7 @@ from workbench.search.leakage import COEFFICIENTS
 from workbench.search.pool import Pool, known_as
 from workbench.search.regrouping import regrouped
 from workbench.search.writing import Group, plain_number
+from workbench.tables import parse_value
 from workbench.uncertainty.inherited import limit_columns
 from workbench.uncertainty.stated import uncertainty_columns
 
@@ -28,6 +30,7 @@ _DIMENSIONAL = re.compile(
     r"(?i)temperature|pressure|stress|velocity|speed|flux|flow_rate|diameter|length|density|viscosity|conductivity"
 )
 _DIMENSIONLESS = re.compile(r"(?i)ratio|reduced|relative|number|coefficient|factor|_over_|_to_|_per_|less|nondim")
+_FRACTION = re.compile(r"[-\d. ]+/[\d. ]+")
 _COUNTER = re.compile(r"(?i)(row|run|test|point|series|index|id|no|nr|number|readings)(_?(id|no|nr|number))?|Unnamed.*")
 
 
@@ -165,6 +168,22 @@ def _check_size(pool: Pool) -> None:
         )
 
 
+def _limit(pool: Pool, target: str, text: str) -> str:
+    """Its size in SI, as a formula holds it."""
+    if pool.target != target:
+        raise InputError(f"--limit: the formulas give {pool.target}, so name that as the target and give its limit.")
+    own, (number, unit) = (
+        pool.points.unit(target),
+        (not _FRACTION.fullmatch(text) and parse_value(text)) or (as_number("limit", text), None),
+    )
+    if dimensions.dimension_of(unit.si if unit else "") != dimensions.dimension_of(own):
+        remedy = f'give its unit, as in "{number:g} {own}"' if any(dimensions.dimension_of(own)) else "it has no unit"
+        raise InputError(f"--limit: {text} is no value of {target}; {remedy}.")
+    if (size := pool.sign * (number * unit.factor + unit.offset if unit else number)) <= 0:
+        raise InputError(f"--limit: {text} should be {'above' if pool.sign > 0 else 'below'} 0, as {target} is.")
+    return plain_number(float(f"{size:.6g}"))
+
+
 def gather(
     points: Points,
     target: str,
@@ -174,19 +193,15 @@ def gather(
     base: Correlation | None,
     grouping: str,
     by: str | None,
-    limit: float | None = None,
+    limit: str | None = None,
 ) -> Pool:
     """Offer the candidates, drop those that leak the target, form groups from units, and drop the idle ones.
 
-    A `limit` is a number that the target tends to. It is searched as a base is, for a factor that tends to 1.
+    A `limit` is a value that the target tends to. It is searched as a base is, for a factor that tends to 1.
     """
     pool = _start(points, known_as(points, target), required, base, named)
     if limit:
-        if pool.target != known_as(points, target):
-            raise InputError(
-                f"--limit: the formulas give {pool.target}, so name that as the target and give its limit."
-            )
-        pool.scale, pool.has_base = plain_number(limit), True
+        pool.scale, pool.has_base = _limit(pool, known_as(points, target), limit), True
     if pool.target in required or target in required:
         raise InputError(f"{target} is the target, so it cannot be required among the groups.")
     for name in named:

@@ -1,5 +1,8 @@
 """Rows that lie far from a form, and as far from what their neighbours make of it."""
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 
 from workbench.base.arrays import Array, Index, Mask
@@ -13,6 +16,8 @@ _MOST = 0.08
 _MATTERS = 0.05
 """The share of the sum of squares that they must hold, or they cannot have bent the form."""
 _GROSS = 0.6
+_REMOTE = 0.62
+"""From the middle of a group, as a share of the range of nearly all rows."""
 _SMALLEST = 0.02
 """A smaller deviation is no misprint, however exact the other rows are."""
 
@@ -57,15 +62,34 @@ def _alone(rows: Index, residuals: Array, scatter: Array, inputs: Array, limit: 
     return rows[(off > 0.8 * limit * np.maximum(scatter[rows], 0.7 * _scatter(around, 1))) & ~in_company & ~is_slope]
 
 
-def remote(inputs: Array) -> Mask:
-    """Rows well beyond the others in some group. A form would bend to reach them, and so hide a misprint there."""
+def _beyond(inputs: Array) -> Mask:
+    """For each end of each group, the rows that lie well beyond the others."""
     low, high = np.quantile(inputs, [_MOST / 2, 1 - _MOST / 2], axis=1, keepdims=True)
-    found = ((np.abs(inputs - (low + high) / 2) > 0.62 * (high - low)) & (high > low)).any(axis=0)
-    return np.asarray(found & (_FEWEST_ROWS <= len(found)) & (found.mean() < 0.2))
+    off = np.where(high > low, (inputs - (low + high) / 2) / np.maximum(high - low, 1e-300), 0)
+    ends = np.vstack([off < -_REMOTE, off > _REMOTE])
+    return np.asarray(ends & (inputs.shape[1] >= _FEWEST_ROWS) & (ends.any(axis=0).mean() < 0.2))
 
 
-def misprints(residuals: Array, inputs: Array, clusters: Index) -> Mask:
-    """`residuals` are shares of the target, and not finite where the form has no value. `inputs` are its groups."""
+def remote(inputs: Array) -> Mask:
+    """A form would bend to reach these rows, and so hide a misprint there."""
+    return np.asarray(_beyond(inputs).any(axis=0))
+
+
+def _own_regime(rows: Index, inputs: Array, is_slip: Callable[[], Mask]) -> Mask:
+    """Remote rows that all miss the form are a regime of their own, unless a slipped decimal point explains them."""
+    found = np.zeros(len(rows), dtype=bool)
+    for end in _beyond(inputs):
+        own = end[rows]
+        if own.sum() >= max(2, end.sum() / 2) and is_slip()[rows[own]].mean() <= 0.5:
+            found |= own
+    return found
+
+
+def misprints(residuals: Array, inputs: Array, clusters: Index, slipped: Callable[[], Array]) -> Mask:
+    """`residuals` are shares of the target, and not finite where the form has no value. `inputs` are its groups.
+
+    `slipped` gives the least residuals with a decimal point moved in one of those.
+    """
     found = np.zeros(len(residuals), dtype=bool)
     if len(residuals) < _FEWEST_ROWS:
         return found
@@ -75,6 +99,8 @@ def misprints(residuals: Array, inputs: Array, clusters: Index) -> Mask:
     rows = np.flatnonzero((sizes > limit) & (np.abs(centred) > _SMALLEST))
     if len(rows) and len(inputs):
         rows = _alone(rows, centred, scatter, inputs, limit)
+        is_slip = cache(lambda: slipped() < np.abs(residuals - centred) + 3.5 * scatter)
+        rows = rows[~_own_regime(rows, inputs, is_slip)]
     if len(rows) <= _MOST * len(residuals) and centred[rows] @ centred[rows] > _MATTERS * (centred @ centred):
         found[rows] = True
     return found

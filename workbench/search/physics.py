@@ -14,9 +14,8 @@ from workbench.search.shapes import Rules, Sample, Structure
 MARGIN = 0.05
 """How far "near" reaches beyond each end of a group, as a share of its range in logarithms."""
 _POINTS, _LINES, _ON_A_LINE = 512, 32, 40
-_FAR = 3000.0
-"""A logarithm at which any power that matters has died out."""
-_LEVEL = 1e-3
+_FAR, _LEVEL = np.log([1e20, 1e40]), 0.01
+"""So far beyond the rows, a form is within so much of its limit. One that takes longer has a limit in name only."""
 
 
 def is_fraction(sample: Sample, group: int) -> bool:
@@ -57,22 +56,22 @@ def _on(trial: Trial[Structure], key: object, logs: Callable[[Sample], Array]) -
     return trial.at(sample.computed[key])
 
 
-def _keeps_direction(trial: Trial[Structure], group: int, direction: int) -> bool:
-    def across(sample: Sample) -> Array:
-        low, high = reach(sample, MARGIN)
-        return _lines(sample, group, np.linspace(low[group], high[group], _ON_A_LINE))
-
-    steps = direction * np.diff(_on(trial, ("direction", group), across).reshape(_LINES, -1))
+def _keeps_direction(trial: Trial[Structure], group: int, direction: int, slack: float) -> bool:
+    low, high = (end[group] for end in reach(trial.model.sample, MARGIN))
+    along = np.linspace(low, high, _ON_A_LINE)
+    values = _on(trial, ("direction", group), lambda sample: _lines(sample, group, along)).reshape(_LINES, -1)
+    steps = direction * np.diff(values) + slack * (along[1] - along[0])
     return bool(steps.max() > 0 and steps.min() >= -1e-9 * steps.max())
 
 
 def _levels_off(trial: Trial[Structure], group: int, end: float, pinned: bool) -> bool:
     def beyond(sample: Sample) -> Array:
+        own, centre = sample.logs[group], sample.centre[group]
+        if end == np.inf:
+            return _lines(sample, group, own.max() + (np.exp(_FAR) * np.ptp(own) if sample.signed[group] else _FAR))
         if sample.signed[group]:
-            along = np.array([1e100, 1e200]) if end == np.inf else np.array([end, end])
-        else:
-            along = {0: -_FAR, 1: 0, np.inf: _FAR}[end] * np.array([1.0, 2.0])
-        return _lines(sample, group, along - sample.centre[group])
+            return _lines(sample, group, np.full(2, end - centre))
+        return _lines(sample, group, np.full(2, -centre) if end else own.min() - _FAR)
 
     values = _on(trial, ("limit", group), beyond)
     return bool(np.abs(values - (0 if pinned else values[0])).max() < _LEVEL)
@@ -82,6 +81,6 @@ def holds(trial: Trial[Structure], rules: Rules) -> bool:
     """A form is computed in logarithms, so a pole or a change of sign leaves it without a value."""
     return (
         (trial.shape.kind == "power" or bool(np.isfinite(_on(trial, "near", _box)).all()))
-        and all(_keeps_direction(trial, *each) for each in rules.directions.items())
+        and all(_keeps_direction(trial, group, *each) for group, each in rules.directions.items())
         and all(_levels_off(trial, *each, rules.pinned) for each in rules.asymptotes.items())
     )

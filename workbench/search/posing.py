@@ -6,6 +6,7 @@ winner changes neither.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from workbench.quantities.loading import combined
 from workbench.search import resampling
 from workbench.search.conditions import Conditions
 from workbench.search.confirmation import Engine
-from workbench.search.exploration import Outcome
+from workbench.search.exploration import Found, Outcome
 from workbench.search.gathering import gather
 from workbench.search.misprints import misprints, remote
 from workbench.search.pool import Pool, is_signed, known_as
@@ -31,6 +32,7 @@ from workbench.search.signs import scatter_of, stray_signs
 
 _LEAST_ROWS = 6
 _ROUNDS = 4
+_SLIPS = (0.001, 0.01, 0.1, 10, 100, 1000)
 MISPRINT = "it seems to be a misprint"
 
 
@@ -77,7 +79,7 @@ class Question:
         options, by, limits = self.options, rig_column(points, self.by), self.options.conditions.limits
         required, banned = options.conditions.required_and_banned(points)
         named = [known_as(points, name) for name in options.names]
-        pool = gather(points, self.target, named, required, banned, options.base, options.grouping, by, limits.number)
+        pool = gather(points, self.target, named, required, banned, options.base, options.grouping, by, limits.value)
         options.sensors.check(pool.points)
         return pool
 
@@ -124,11 +126,22 @@ class Searched:
     misprints: Mask
 
 
-def _misprints(whole: Engine, predicted: Array, groups: Sequence[str]) -> Mask:
-    sample, found = whole.sample, np.zeros(len(predicted), dtype=bool)
+def _misprints(whole: Engine, engine: Engine, winner: Found) -> Mask:
+    """Among the rows of the `whole`, by the winner of a search on those of the `engine`."""
+    sample, points = whole.sample, whole.pool.points
+    groups = [engine.pool.groups[group].name for group in winner.shape.groups]
     inputs = sample.logs[[place for place, group in enumerate(whole.pool.groups) if group.name in groups]]
-    residuals = whole.residuals(predicted[whole.compared]) * sample.weights
-    found[whole.compared] = misprints(residuals, inputs, sample.clusters)
+
+    def residuals(rows: Points) -> Array:
+        return whole.residuals(engine.predicted(winner, rows)[whole.compared]) * sample.weights
+
+    def slipped() -> Array:
+        moves = product((name for name in groups if name in points), _SLIPS)
+        others = [residuals(points.changed({name: points.numbers(name) * factor})) for name, factor in moves]
+        return np.asarray(np.fmin.reduce(np.abs([np.full(len(sample), np.inf), *others])))
+
+    found = np.zeros(len(points), dtype=bool)
+    found[whole.compared] = misprints(residuals(points), inputs, sample.clusters, slipped)
     return found
 
 
@@ -140,7 +153,8 @@ def _glance(engine: Engine, deadline: float) -> tuple[Engine, Outcome]:
     logs = sample.logs[Seeds(sample, rules).active]
     design, usual = np.vstack([np.ones(len(sample)), logs]) * sample.weights, ~remote(logs)
     y = sample.y * sample.weights
-    usual &= ~misprints(regression(design[:, usual], y[usual]) @ design - y, logs, sample.clusters)
+    residuals = regression(design[:, usual], y[usual]) @ design - y
+    usual &= ~misprints(residuals, logs, sample.clusters, lambda: np.abs(residuals))
     near = replace(engine, sample=sample.take(np.flatnonzero(usual)))
     return near, resampling.search(near.sample, rules, engine.settings.seed, deadline)
 
@@ -160,8 +174,7 @@ def searched(points: Points, question: Question, deadline: float) -> Searched:
             if not whole.has_uncertainties and (size := scatter_of(pool, predicted, whole.compared & ~suspects)):
                 question, is_new = question.with_scatter(pool.target, size), True
                 whole = question.engine(pool, deadline)
-            groups = [engine.pool.groups[group].name for group in outcome.recommended.shape.groups]
-            found = suspects if keeps else _misprints(whole, predicted, groups)
+            found = suspects if keeps else _misprints(whole, engine, outcome.recommended)
         if not is_new and (found == suspects).all():
             break
         suspects, (asked, kept) = found, question.without(pool, found)

@@ -89,10 +89,10 @@ class Seeds:
             self.sample.weights,
         )
         offers = [(group,) for group in self.every] + [(a, b) for a in self.every for b in self.every if a <= b]
-        columns = np.array([logs[list(offer)].prod(axis=0) for offer in offers]) * weights
+        columns = np.array([logs[list(offer)].prod(axis=0) for offer in offers]).reshape(-1, count) * weights
         chosen = sorted(self.rules.required)
         present, most = self._design(chosen) * weights, min(_MOST_ACTIVE, max(count // 6, 2))
-        for _ in range(min(2 * _MOST_ACTIVE, count // 4)):
+        for _ in range(min(2 * _MOST_ACTIVE, count // 4) if offers else 0):
             r = y - regression(present, y) @ present
             gain = gains(present, r, columns) / [len(offer) for offer in offers]
             new = [group for group in dict.fromkeys(offers[gain.argmax()]) if group not in chosen]

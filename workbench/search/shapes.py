@@ -110,8 +110,8 @@ class Rules:
     has_base: bool = False
     dimensional: frozenset[int] = frozenset()
     """The groups that have a unit."""
-    directions: dict[int, int] = field(default_factory=dict)
-    """1 for a group with which the target must rise, and -1 where it must fall."""
+    directions: dict[int, tuple[int, float]] = field(default_factory=dict)
+    """1 for a group with which the target must rise, or -1; and the least slope that the base has that way."""
     asymptotes: dict[int, float] = field(default_factory=dict)
     """For a group, the end towards which a form must level off: 0, 1 or infinity."""
     pinned: bool = False

@@ -170,7 +170,7 @@ class ComposedModel:
         def ends(factor: Factor, owner: int) -> tuple[float, float]:
             if factor.fixed:
                 return factor.value, factor.value
-            if factor.kind in _UNBOUNDED or (factor.kind == "power" and not owner):
+            if factor.kind in _UNBOUNDED or (factor.kind == "power" and not owner) or factor.group in rules.limits:
                 return rules.limits.get(factor.group, (-np.inf, np.inf))
             return (-_OUTER, _OUTER) if factor.parts else (-steepest, steepest)
 

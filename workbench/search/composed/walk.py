@@ -69,7 +69,8 @@ class Walk:
             and all(len(path) <= _DEEPEST for path, _ in shape.products)
             and len(drifts) <= _MOST_DRIFTS
             and all(each.group in powers for each in drifts)
-            and not any(each.kind in DRIFTS or each.group in rules.limits for each in inner)
+            and not any(each.kind in DRIFTS for each in inner)
+            and all(_keeps_exponent(shape, group, rules) for group in shape.groups & rules.limits.keys())
             and rules.required & rules.limits.keys() <= shape.groups
             and not (rules.asymptotes and not all(map(_tends_to_one, shape.tree)))
         )
@@ -180,3 +181,15 @@ def _tends_to_one(factor: Factor) -> bool:
     if factor.kind in ("sum", "difference"):
         return not factor.parts[0]
     return factor.kind in ("multiplier", "rest", "more", "saturation", "tanh", "exponential")
+
+
+def _keeps_exponent(shape: Composed, group: int, rules: Rules) -> bool:
+    """It stands once, in front; or inside, where a limit leaves no room for it in front."""
+    (low, high), (own, *others) = rules.limits[group], [each for each in shape.factors if each.group == group]
+    is_placed = bool(rules.asymptotes) or any(each is own for each in shape.tree)
+    return (
+        not others
+        and is_placed
+        and own.kind in ("power", "exp")
+        and (low <= own.value <= high if own.fixed else low < high)
+    )
