@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -195,9 +196,11 @@ def test_a_scheduler_that_freezes_or_dies_is_an_error(start, impatient):
         with pytest.raises(wb.InputError, match=lost), midway(freeze):
             bootstrap(scheduler=scheduler.address)
         scheduler.send_signal(signal.SIGCONT)
-        with midway(lambda: (scheduler.kill(), scheduler.wait())), pytest.MonkeyPatch.context() as patch:
+        # Not after a first result, since a worker may take up the long task first.
+        threading.Timer(0.5, scheduler.kill).start()
+        with pytest.MonkeyPatch.context() as patch:
             patch.setattr(dask_side, "_SILENCE", 60)
-            run_all(time.sleep, [(0,), (0,), (600,)], "")
+            run_all(time.sleep, [(100,), (100,)], "")
 
 
 def test_a_killed_process_is_an_error_and_no_fault_of_one_group():
