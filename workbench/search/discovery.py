@@ -166,6 +166,12 @@ def _floor(engine: Engine, chosen: Confirmed, constrained: bool) -> tuple[Deviat
     )
 
 
+def _equals(chosen: Confirmed, forms: Sequence[Confirmed], threshold: float) -> list[Confirmed]:
+    """A form that holds a further group by chance is no rival."""
+    near = [form for form in forms if form is not chosen and form.score.error <= threshold and not form.score.outdone]
+    return [form for form in near if form.score.beyond_chance or form.shape.groups <= chosen.shape.groups]
+
+
 def _no_form(points: Points, conditions: Conditions) -> InputError:
     remedy = "Require fewer groups, allow more --forms, or pass --by none if a group varies within one source only."
     if conditions.are_physical:
@@ -205,7 +211,6 @@ def discover(
         raise _no_form(points, options.conditions)
     scores = [form.score for form in forms]
     chosen, threshold = forms[selection.recommended(scores)], selection.threshold(scores)
-    equals = [form for form in forms if form is not chosen and form.score.error <= threshold and not form.score.outdone]
     floor, own = _floor(engine, chosen, options.conditions.are_physical)
     simpler, exponents, all_rounded = rounded(engine, chosen, deadline)
     outer = resampling.nested(sample, rules, bool(units), seed, deadline) if options.nested else None
@@ -227,7 +232,9 @@ def discover(
         rounded=_rounded(simpler, exponents) if simpler else None,
         nested=deviations(engine.target(outer[0]), engine.measured, scheme) if outer else None,
         floor=floor,
-        partings=tuple(partings(chosen, equals, sample, [group.name for group in pool.groups])),
+        partings=tuple(
+            partings(chosen, _equals(chosen, forms, threshold), sample, [group.name for group in pool.groups])
+        ),
         stability=_stability(shapes, chosen.shape, pool, None if resampling.has_few_sources(sample) else units),
         best_published=_best_published(pool, engine.by, settings),
         groups=tuple(pool.groups),

@@ -157,8 +157,8 @@ def of_misprints(searched: Searched, fit: Fit) -> Iterator[Finding]:
     yield Finding(
         "misprints",
         f"{capitalised(row_ranges(points.rows[rows], 20))} may hold a misprint, and "
-        f"{'is' if rows.sum() == 1 else 'are'} left out of the search, the constants and the errors. Each lies far "
-        f"from the formula and from the rows around it.{cost} Check the source; --keep-outliers keeps such rows.",
+        f"{'is' if rows.sum() == 1 else 'are'} left out of the search, the constants and the errors."
+        f"{cost} Check the source; --keep-outliers keeps such rows.",
         tuple(points.rows[rows].tolist()),
         tuple(
             f"{capitalised(row_ranges([row]))}: {searched.whole.target} is {given:.4g}; the formula gives {ours:.4g}."

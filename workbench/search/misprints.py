@@ -62,6 +62,13 @@ def _alone(rows: Index, residuals: Array, scatter: Array, inputs: Array, limit: 
     return rows[(off > 0.8 * limit * np.maximum(scatter[rows], 0.7 * _scatter(around, 1))) & ~in_company & ~is_slope]
 
 
+def _with_source(rows: Index, residuals: Array, clusters: Index) -> Mask:
+    """In a source too small to show its offset, a row that its fellows follow part of the way has only that offset."""
+    fellows = np.bincount(clusters)[clusters[rows]] - 1
+    theirs = (np.bincount(clusters, residuals)[clusters[rows]] - residuals[rows]) / np.maximum(fellows, 1)
+    return np.asarray((fellows + 1 < _ROWS_OF_SOURCE) & (theirs / residuals[rows] > 1 / 3))
+
+
 def _beyond(inputs: Array) -> Mask:
     """For each end of each group, the rows that lie well beyond the others."""
     low, high = np.quantile(inputs, [_MOST / 2, 1 - _MOST / 2], axis=1, keepdims=True)
@@ -100,6 +107,7 @@ def misprints(residuals: Array, inputs: Array, clusters: Index, slipped: Callabl
     if len(rows) and len(inputs):
         rows = _alone(rows, centred, scatter, inputs, limit)
         is_slip = cache(lambda: slipped() < np.abs(residuals - centred) + 3.5 * scatter)
+        rows = rows[~_with_source(rows, centred, clusters)]
         rows = rows[~_own_regime(rows, inputs, is_slip)]
     if len(rows) <= _MOST * len(residuals) and centred[rows] @ centred[rows] > _MATTERS * (centred @ centred):
         found[rows] = True

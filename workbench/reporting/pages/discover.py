@@ -84,7 +84,7 @@ def _partings(result: Discovery) -> list[Block]:
     return [Grid(["where", "at, in SI", "apart by"], rows, "llr", title=title, detail=True)] if rows else []
 
 
-def _facts(result: Discovery) -> Facts:
+def _facts(result: Discovery) -> list[Block]:
     fit, effort = result.fit, result.search
     sources = f", from {counted(fit.intervals.sources, 'source')}" if fit.intervals.sources else ""
     searched = (
@@ -99,7 +99,6 @@ def _facts(result: Discovery) -> Facts:
         ("range", common.spans(fit.ranges, result.about)),
         ("method", method_of(fit)),
         ("intervals", f"{intervals_in_words(fit.intervals)}; they take the form as given" if fit.constants else ""),
-        ("search", searched),
         ("to quote", _TO_QUOTE if result.nested and fit.residual != "absolute" else ""),
         ("measure next", _parting(result, result.partings[0]) if result.partings else ""),
     ]
@@ -114,7 +113,7 @@ def _facts(result: Discovery) -> Facts:
         )
     elif not result.about.case and result.target in ("h", "Nu"):
         facts.append(("published", "pass --case to see the best published correlation beside this one"))
-    return Facts([pair for pair in facts if pair[1]])
+    return [Facts([pair for pair in facts if pair[1]]), Facts([("search", searched)], spare=True)]
 
 
 def _rounded(result: Discovery) -> list[Block]:
@@ -202,7 +201,7 @@ def page(result: Discovery) -> Document:
     fit = result.fit
     blocks: list[Block] = [Text(_headline(result)), Formula(fit.form.equation, digits_of(fit)), *_regimes(result)]
     blocks += [common.constants_grid(fit.constants, fit.intervals.level)] if fit.constants else []
-    blocks += [_errors(result), _facts(result), *_rounded(result), *_front(result), *_partings(result)]
+    blocks += [_errors(result), *_facts(result), *_rounded(result), *_front(result), *_partings(result)]
     blocks += _groups(result)
     blocks += [common.findings(result), *common.provenance(result.about, result.rows)]
     return Document(f"A form for {result.target} in {common.origin(result.about)}", blocks)
