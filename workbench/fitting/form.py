@@ -187,15 +187,17 @@ def _without_slips(
 ) -> tuple[str, ...]:
     """The constants, less the names that were meant as data: a misspelt column would be fitted without a word."""
     uses = [node.value for node in walk(equation.right) if node.kind == "name"]
-    known = [
-        *points.given,
-        *points.setup.definitions,
-        *(name for name in REGISTRY if name in points or REGISTRY[name].kind == "group"),
-    ]
     for name in constants:
         if name in constraints.names:
             continue
         is_base = uses.count(name) == 1 and _has_constant_power(name, equation, constants)
+        if len(name) == 1 and not is_base:
+            continue
+        known = [
+            *points.given,
+            *points.setup.definitions,
+            *(each for each in REGISTRY if REGISTRY[each].kind == "group" or each in points),
+        ]
         meant = _likely_meant(name, known)
         if is_base and name in REGISTRY:
             if name in points:

@@ -7,7 +7,7 @@ from workbench.formulas.tree import Node, names, walk
 
 
 def depends(node: Node, on: Collection[str]) -> bool:
-    return any(each.kind == "name" and each.value in on for each in walk(node))
+    return any(map(on.__contains__, names(node)))
 
 
 def is_linear(node: Node, constants: Collection[str]) -> bool:

@@ -1,7 +1,8 @@
 """The syntax tree. Sums and products are flat, so that only brackets and powers make a tree deep."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from workbench.base.records import frozen
@@ -27,6 +28,11 @@ class Node:
     signs: tuple[int, ...] = ()
     function: Callable[..., Any] | None = None
 
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        own = [str(self.value)] if self.kind == "name" else []
+        return tuple(dict.fromkeys(own + [name for child in self.children for name in child._names]))
+
 
 @frozen()
 class Equation:
@@ -47,13 +53,21 @@ def walk(node: Node) -> Iterator[Node]:
 
 def names(node: Node) -> tuple[str, ...]:
     """In the order of their first appearance."""
-    return tuple(dict.fromkeys(str(each.value) for each in walk(node) if each.kind == "name"))
+    return node._names
 
 
 def rewrite(node: Node, change: Callable[[Node], Node | None]) -> Node:
     """Replaces, from the top down, each node for which `change` returns another."""
-    return change(node) or replace(node, children=tuple(rewrite(child, change) for child in node.children))
+    if (changed := change(node)) or not node.children:
+        return changed or node
+    children = tuple([rewrite(child, change) for child in node.children])
+    return Node(node.kind, node.value, children, node.signs, node.function)
 
 
 def substitute(node: Node, values: Mapping[str, Node]) -> Node:
-    return rewrite(node, lambda each: values.get(str(each.value)) if each.kind == "name" else None)
+    def change(each: Node) -> Node | None:
+        if values.keys().isdisjoint(names(each)):
+            return each
+        return values[str(each.value)] if each.kind == "name" else None
+
+    return rewrite(node, change)

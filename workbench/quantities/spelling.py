@@ -1,5 +1,6 @@
 """What a header's words say about its column."""
 
+import functools
 import re
 import unicodedata
 
@@ -7,7 +8,7 @@ from workbench.base.arrays import Labels
 from workbench.base.errors import InputError
 from workbench.base.patterns import regex
 from workbench.quantities.differences import names_difference
-from workbench.quantities.registry import RECORDS, REGISTRY, Case, Quantity
+from workbench.quantities.registry import RECORDS, REGISTRY, Quantity
 from workbench.tables import Column, Unit, parse_unit
 
 _SPREAD = r"(?:(?:rel|relative)_)?(?:std|sd|stdev|stddev|err|error|unc|uncert|uncertainty|sigma|u)(?:_?95)?"
@@ -19,6 +20,7 @@ _UNCERTAINTY = regex(
 )
 
 
+@functools.lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """Letter case is ignored only in longer names: Q is not q, and pr is not Pr."""
     bare = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name))
@@ -64,13 +66,13 @@ def _in_capitals(column: Column, quantity: Quantity, spellings: list[str]) -> bo
     return _matches(column, quantity, needs_unit=True, physical=True)
 
 
-def _spellings(quantity: Quantity, case: Case) -> list[str]:
-    written = [quantity.name, *quantity.spellings.split(", "), *case.spellings.get(quantity.name, "").split(", ")]
-    entries = [entry.split("@") for entry in written if entry]
+@functools.cache
+def _spellings(written: str, of_case: frozenset[str]) -> list[str]:
+    entries = [entry.split("@") for entry in written.split(", ") if entry]
     return [
         spelling
         for spelling, *traits in entries
-        if all((trait.removeprefix("not-") in case.traits) != trait.startswith("not-") for trait in traits)
+        if all((trait.removeprefix("not-") in of_case) != trait.startswith("not-") for trait in traits)
     ]
 
 
@@ -81,10 +83,11 @@ def recognise(columns: list[Column], taken: set[str], case: str | None) -> dict[
         by_key.setdefault(key(column.name), []).append(column)
     found: dict[str, list[Column]] = {}
     capitals = [column for column in columns if column.name.isupper()]
+    own, traits = RECORDS[case].spellings, frozenset(RECORDS[case].traits)
     for quantity in REGISTRY.values():
         if quantity.name in taken or quantity.kind == "correlation" or (quantity.cases and case not in quantity.cases):
             continue
-        spellings = _spellings(quantity, RECORDS[case])
+        spellings = _spellings(f"{quantity.name}, {quantity.spellings}, {own.get(quantity.name, '')}", traits)
         physical = case is not None or "fluid" in taken or "fluid" in found
         matches = [
             column

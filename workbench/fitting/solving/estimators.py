@@ -118,9 +118,9 @@ def _least_absolute(problem: Problem, solution: Solution) -> Solution:
 
 def sensitivities(problem: Problem, theta: Array) -> Array:
     """For each uncertain input, the change in each residual for one standard uncertainty."""
-    steps = 1e-3 * np.eye(len(problem.shifts))
+    singly = (replace(problem, shifts=(shift,)) for shift in problem.shifts)
     return np.array(
-        [(problem.moved(step).residuals(theta) - problem.moved(-step).residuals(theta)) / 2e-3 for step in steps]
+        [(each.moved([1e-3]).residuals(theta) - each.moved([-1e-3]).residuals(theta)) / 2e-3 for each in singly]
     )
 
 

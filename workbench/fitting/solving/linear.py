@@ -1,7 +1,7 @@
 """Linear least squares by Householder QR on scaled columns, with the constants that the data cannot tell apart."""
 
 from dataclasses import field
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -20,8 +20,15 @@ def _blocks(rows: int) -> list[slice]:
     return [slice(start, start + _BLOCK) for start in range(0, max(rows, 1), _BLOCK)]
 
 
+@cache
+def _below_diagonal(rows: int, columns: int) -> Mask:
+    return np.tri(rows, columns, -1, dtype=bool)
+
+
 def _triangle(matrix: Array) -> Array:
-    return np.asarray(np.linalg.qr(matrix, mode="r"))
+    """As the mode `r`, which on a small matrix spends half its time in building this mask."""
+    packed = np.linalg.qr(matrix, mode="raw")[0].T[: matrix.shape[1]]
+    return np.where(_below_diagonal(*packed.shape), 0.0, packed)
 
 
 @frozen(eq=False)

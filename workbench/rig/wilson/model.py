@@ -141,13 +141,14 @@ class Model:
     def own_estimate(self, problem: Problem, theta: Array, counts: Array | None = None) -> Array:
         """For the two methods that are not least squares on the ordinate. It takes samples too."""
         if self.plan.method != "resistance":
-            varied, second = (
-                self.constants.index(self.terms[side].linear) for side in (self.plan.varied, other(self.plan.varied))
-            )
+            terms = self.terms[self.plan.varied], self.terms[other(self.plan.varied)]
+            varied, second = (self.constants.index(term.linear) for term in terms)
+            # As problems of their own, the sides keep those of their powers that hold no constant.
+            own, others = (replace(problem, right=term.shape) for term in terms)
+            total = problem.y - problem.data["R_fixed"]
 
             def shapes(each: Array) -> tuple[Array, Array, Array]:
-                found = self.resistances(problem, each, "shape")
-                return found[self.plan.varied], found[other(self.plan.varied)], problem.y - found["wall"]
+                return own.predict(each), others.predict(each), total
 
             return two_lines(shapes, theta, varied, second, self.constants.index("n"), counts)
         left = self.left_over(problem, theta)
