@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import textwrap
@@ -12,6 +13,15 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# As in the command line: the libraries' objects live to the end, and searching them for garbage is time lost.
+gc.disable()
+
+
+def pytest_collection_finish():
+    gc.freeze()
+    gc.set_threshold(20_000)
+    gc.enable()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -5,6 +5,7 @@ from helpers import POWER_LAW, codes, finding, power_law, stderrs, values
 from scipy.optimize import least_squares
 
 import workbench as wb
+from workbench.fitting.solving.solver import solve
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,15 @@ def test_exact_data_give_back_their_constants(formula, law, truth):
     assert truth is None or values(fit) == pytest.approx(truth, rel=1e-6)
 
 
-def test_constants_that_run_off_give_no_numbers(cli, write):
+def test_constants_that_run_off_give_no_numbers(cli, write, monkeypatch):
+    solved = []
+
+    def solve_once(*arguments):
+        """The JSON and the text tell of the same search, which is long."""
+        solved[:] = solved or [solve(*arguments)]
+        return solved[0]
+
+    monkeypatch.setattr("workbench.fitting.solving.estimators.solve", solve_once)
     # A logarithm is the limit of a + b x^c as c goes to 0, and is never reached.
     rows = "".join(f"{x},{5 + 2 * float(np.log(x))!r}\n" for x in range(1, 30))
     out = cli("fit", write("x,y\n" + rows), "y = a + b*x^c", "--json", status=1).json

@@ -7,32 +7,36 @@ import workbench as wb
 
 
 @pytest.fixture(scope="module")
-def browser():
+def page():
+    """One for all the tests: to open a window takes longer than to draw a report."""
     if not find_chromium() and not os.environ.get("CI"):
         pytest.skip("no Chromium is on the PATH")
     with chromium() as browser:
-        yield browser
+        yield browser.new_page(offline=True)
 
 
 @pytest.fixture
-def opened(browser, tmp_path):
+def opened(page, tmp_path):
     """Opens a result's report. At the end, no page may have complained or asked for anything but itself."""
-    trouble, pages = [], []
+    path, trouble = tmp_path / "report.html", []
+    listeners = {
+        "console": lambda message: message.type in ("error", "warning") and trouble.append(message.text),
+        "pageerror": lambda error: trouble.append(error),
+        "request": lambda request: request.url != path.as_uri() and trouble.append(request.url),
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
 
     def opened(result, width=900, height=900):
-        address = wb.save(result, tmp_path / "report.html")[0].as_uri()
-        page = browser.new_page(viewport={"width": width, "height": height}, offline=True)
-        pages.append(page)
-        page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
-        page.on("pageerror", trouble.append)
-        page.on("request", lambda request: request.url != address and trouble.append(request.url))
-        page.goto(address)
+        page.set_viewport_size({"width": width, "height": height})
+        page.goto(wb.save(result, path)[0].as_uri())
         page.wait_for_selector("body[data-ready]", timeout=120_000)
         return page
 
     yield opened
-    for page in pages:
-        page.close()
+    page.goto("about:blank")
+    for event, listener in listeners.items():
+        page.remove_listener(event, listener)
     assert trouble == []
 
 
@@ -72,12 +76,11 @@ def assert_first_screen(page, figure):
         assert page.locator(".finding").first.bounding_box()["y"] > box["y"] + box["height"]
 
 
-def test_a_notebook_opens_with_the_verdict_the_result_and_the_figure(browser, results):
-    page = browser.new_page(viewport={"width": 800, "height": 720}, offline=True)
+def test_a_notebook_opens_with_the_verdict_the_result_and_the_figure(page, results):
+    page.set_viewport_size({"width": 800, "height": 720})
     page.set_content(results["fit"]._repr_html_())
     assert_first_screen(page, "img")
     assert sorted(page.locator(".severity").all_text_contents()) == sorted(f.severity for f in results["fit"].findings)
-    page.close()
 
 
 @pytest.mark.parametrize("command", ["compare", "wilson", "check", "predict"])
