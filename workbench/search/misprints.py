@@ -105,10 +105,13 @@ def misprints(residuals: Array, inputs: Array, clusters: Index, slipped: Callabl
     limit = _limit(sizes)
     rows = np.flatnonzero((sizes > limit) & (np.abs(centred) > _SMALLEST))
     if len(rows) and len(inputs):
-        rows = _alone(rows, centred, scatter, inputs, limit)
+        far, rows = rows, _alone(rows, centred, scatter, inputs, limit)
         is_slip = cache(lambda: slipped() < np.abs(residuals - centred) + 3.5 * scatter)
         rows = rows[~_with_source(rows, centred, clusters)]
         rows = rows[~_own_regime(rows, inputs, is_slip)]
+        # Where most of the far rows have a reason, one that is no further than they is likely to have one too.
+        if len(excused := np.setdiff1d(far, rows)) >= len(rows):
+            rows = rows[sizes[rows] > 2 * sizes[excused].max()]
     if len(rows) <= _MOST * len(residuals) and centred[rows] @ centred[rows] > _MATTERS * (centred @ centred):
         found[rows] = True
     return found

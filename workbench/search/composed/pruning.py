@@ -6,9 +6,11 @@ from functools import partial
 import numpy as np
 
 from workbench.base.arrays import Array
-from workbench.search.composed.model import ComposedModel
+from workbench.search.composed.model import ComposedModel, column
 from workbench.search.composed.trees import PAIRS, SATURATING, Composed, Factor, Path, Product, edited, multiplier
 from workbench.search.screening import Trial
+from workbench.search.seeds import regression
+from workbench.search.shapes import Sample
 
 _FIRST = (1.0, -1.0)
 _ROUND = (*_FIRST, 2.0, -2.0, 0.5, -0.5)
@@ -124,7 +126,33 @@ def smaller(trial: Trial[Composed], allowed: Callable[[Product], bool]) -> Itera
             yield tree
 
 
-def alike(shape: Composed) -> Iterator[Product]:
+def plainer(trial: Trial[Composed]) -> Iterator[Product]:
+    """With a bracket or a function exchanged for the plain powers of its groups that come nearest to it."""
+    model, sample, found = trial.model, trial.model.sample, []
+    assert isinstance(model, ComposedModel)
+    shape, (_, shares, brackets) = trial.shape.with_values(trial.theta), model.at(trial.theta)
+    places = [(path, at) for path, factors in shape.products for at in range(len(factors))]
+    for (path, at), factor, base, owner in zip(
+        places, shape.factors, model.bases(brackets), model.products, strict=True
+    ):
+        groups = sorted(Composed.of((factor,)).groups)
+        if factor.kind not in ("multiplier", "power") and len(groups) < 3 and sample.values[groups].min() >= 0:
+            leaves, weights = (
+                [multiplier(0), *(Factor("power", group) for group in groups)],
+                shares[owner] * sample.weights,
+            )
+            design, target = (
+                np.array([column(leaf, sample) for leaf in leaves]) * weights,
+                factor.value * base * weights,
+            )
+            values, factors = regression(design, target), dict(shape.products)[path]
+            new = [leaf._replace(value=value) for leaf, value in zip(leaves, values.tolist(), strict=True)]
+            tree = edited(shape.tree, path, (*factors[:at], *new, *factors[at + 1 :]))
+            found.append((float(np.sum((values @ design - target) ** 2)), tree))
+    return (tree for loss, tree in sorted(found, key=lambda each: each[0])[:2] if loss < 3 * trial.cost)
+
+
+def alike(shape: Composed, sample: Sample) -> Iterator[Product]:
     """With one bracket exchanged for another that has the same ends."""
     for path, factors in shape.products:
         for at, factor in enumerate(factors):
@@ -136,6 +164,9 @@ def alike(shape: Composed) -> Iterator[Product]:
             elif factor.kind == "sum" and not factor.parts[0]:
                 inverse = tuple(each._replace(value=-each.value) for each in factor.parts[1])
                 others = [factor._replace(kind="saturation", parts=(inverse,), value=-factor.value)]
+            elif factor.kind == "more" and not sample.signed[factor.group]:
+                term = (multiplier(sample.centre[factor.group]), Factor("power", factor.group, value=1))
+                others = [Factor("sum", parts=((), term), value=factor.value, fixed=factor.fixed)]
             elif factor.kind == "rest" and any(each.leaf == ("power", factor.group, -1) for each in factors):
                 rest = tuple(
                     each for each in factors if each is not factor and each.leaf != ("power", factor.group, -1)

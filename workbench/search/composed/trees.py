@@ -210,7 +210,10 @@ class Composed:
         """The brackets and the groups in each. Forms that share it are much alike."""
         return tuple(
             sorted(
-                (each.kind, tuple(sorted({leaf.group for part in each.parts for leaf in part})))
+                (
+                    "saturation" if each.kind in SATURATING else each.kind,
+                    tuple(sorted({leaf.group for part in each.parts for leaf in part})),
+                )
                 for each in self.factors
                 if each.parts
             )

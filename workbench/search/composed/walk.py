@@ -7,7 +7,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from workbench.search import physics
 from workbench.search.chance import misfits, price_of_constant, surprise
 from workbench.search.composed import pruning
 from workbench.search.composed.growing import Growth
-from workbench.search.composed.trees import DRIFTS, Composed, Factor, Product, tidy
+from workbench.search.composed.trees import DRIFTS, PAIRS, Composed, Factor, Product, tidy, varying
 from workbench.search.screening import Trial, descend
 from workbench.search.shapes import Rules, Sample, Structure
 
@@ -70,6 +70,7 @@ class Walk:
             and len(drifts) <= _MOST_DRIFTS
             and all(each.group in powers for each in drifts)
             and not any(each.kind in DRIFTS for each in inner)
+            and not any(map(_adds_twice, shape.factors))
             and all(_keeps_exponent(shape, group, rules) for group in shape.groups & rules.limits.keys())
             and rules.required & rules.limits.keys() <= shape.groups
             and not (rules.asymptotes and not all(map(_tends_to_one, shape.tree)))
@@ -125,7 +126,7 @@ class Walk:
         for trees in (
             pruning.smaller(trial, allowed),
             self.growth.larger(trial, fitted.tree, allowed),
-            filter(allowed, pruning.alike(fitted)),
+            filter(allowed, chain(pruning.plainer(trial), pruning.alike(fitted, self.sample))),
         ):
             for tree in trees:
                 self.fit(tree)
@@ -193,3 +194,9 @@ def _keeps_exponent(shape: Composed, group: int, rules: Rules) -> bool:
         and own.kind in ("power", "exp")
         and (low <= own.value <= high if own.fixed else low < high)
     )
+
+
+def _adds_twice(factor: Factor) -> bool:
+    """(1 + X) - a is a long way to write X + b."""
+    terms = [leaf for part in factor.parts for leaf in varying(part)] if factor.kind in PAIRS else []
+    return len(terms) == 1 and terms[0].kind in ("more", "rest") and terms[0].fixed and terms[0].value == 1
