@@ -49,11 +49,12 @@ class Resolved:
 
     def closure(self) -> list["Resolved"]:
         """Itself and all that went into it, each once."""
-        found = {id(self): self}
-        for step in self.steps:
-            for each in step.inputs:
-                if id(each) not in found:
-                    found |= {id(part): part for part in each.closure()}
+        found: dict[int, Resolved] = {}
+        waiting = [self]
+        while waiting:
+            if id(part := waiting.pop()) not in found:
+                found[id(part)] = part
+                waiting += [each for step in part.steps for each in step.inputs][::-1]
         return list(found.values())
 
     @property

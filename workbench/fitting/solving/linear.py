@@ -101,6 +101,22 @@ class Factorised:
         return np.asarray(np.einsum("in,in->n", self.basis, self.basis))
 
 
+def _independent(columns: Array, order: list[int], tolerance: float) -> tuple[list[int], list[tuple[int, ...]]]:
+    """The columns that are no combination of those before them, and each of the others with what it is made of."""
+    if len(order) <= len(columns) and (np.abs(_triangle(columns[:, order]).diagonal()) > tolerance).all():
+        return sorted(order), []
+    kept: list[int] = []
+    aliased = []
+    for place in order:
+        triangle = _triangle(columns[:, [*kept, place]])
+        if len(triangle) > len(kept) and abs(triangle[-1, -1]) > tolerance:
+            kept.append(place)
+        else:
+            shares = np.linalg.solve(triangle[: len(kept), :-1], triangle[: len(kept), -1])
+            aliased.append((place, *(other for other, share in zip(kept, shares, strict=True) if abs(share) > 1e-7)))
+    return sorted(kept), aliased
+
+
 def factorise(
     problem: Problem, theta: Array, logged: Mask | None = None, weights: Array | None = None, skip: Mask | None = None
 ) -> Factorised | None:
@@ -120,20 +136,9 @@ def factorise(
     # Block by block, so that each stays in the processor's cache.
     parts = [_triangle(np.vstack([jacobian[:, rows] / scale[:, None], r[rows]]).T) for rows in _blocks(len(r))]
     small = parts[0] if len(parts) == 1 else _triangle(np.vstack(parts))
-    tolerance = _DEPENDENT if problem.is_smooth else _DEPENDENT_BY_DIFFERENCES
-    kept: list[int] = []
-    aliased = []
     # Multipliers first: of C and a Pr^m that never varies, it is m that goes.
-    for place in np.argsort(~problem.multipliers, kind="stable").tolist():
-        if skip is not None and skip[place]:
-            continue
-        triangle = _triangle(small[:, [*kept, place]])
-        if len(triangle) > len(kept) and abs(triangle[-1, -1]) > tolerance:
-            kept.append(place)
-        else:
-            shares = np.linalg.solve(triangle[: len(kept), :-1], triangle[: len(kept), -1])
-            aliased.append((place, *(other for other, share in zip(kept, shares, strict=True) if abs(share) > 1e-7)))
-    kept.sort()
+    order = [at for at in np.argsort(~problem.multipliers, kind="stable").tolist() if skip is None or not skip[at]]
+    kept, aliased = _independent(small, order, _DEPENDENT if problem.is_smooth else _DEPENDENT_BY_DIFFERENCES)
     triangle = _triangle(small[:, [*kept, count]])[: len(kept)]
     inverse = np.zeros((count, len(kept)))
     inverse[kept] = np.linalg.inv(triangle[:, :-1]) / scale[kept, None]
@@ -154,6 +159,26 @@ def unit_covariance(problem: Problem, state: Factorised) -> Array:
     if not problem.has_importance_weights:
         return state.unscaled_covariance
     return np.asarray(state.inverse @ (state.basis * problem.weights) @ state.basis.T @ state.inverse.T)
+
+
+def solve_linear_part(problem: Problem, thetas: Array, places: list[int]) -> Array:
+    """Each row of `thetas` with the best values at `places`, in which the residuals are linear.
+
+    A row is NaN where it takes more care: where the data hardly tell those constants apart, or a bound is crossed.
+    """
+    thetas, root = thetas.copy(), 1.0 if problem.weights is None else np.sqrt(problem.weights)
+    thetas[:, places] = 0
+    with np.errstate(all="ignore"):
+        r, jacobian = problem.linearise(thetas)
+        columns = jacobian[:, places] * root
+        norms = np.linalg.norm(columns, axis=2)
+        stacked = np.concatenate([columns / norms[..., None], (r * root)[:, None]], axis=1)
+        triangles = np.linalg.qr(stacked.transpose(0, 2, 1), mode="r")[:, : len(places)]
+        clear = (np.abs(np.einsum("bii->bi", triangles[..., :-1])) > 1e-5).all(axis=1)
+        triangles[~clear] = np.eye(len(places), len(places) + 1)
+        thetas[:, places] = -np.linalg.solve(triangles[..., :-1], triangles[..., -1:])[..., 0] / norms
+    clear &= ((thetas >= problem.low) & (thetas <= problem.high)).all(axis=1)
+    return np.where(clear[:, None], thetas, np.nan)
 
 
 def solve_directly(problem: Problem) -> Array | None:

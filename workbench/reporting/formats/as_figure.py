@@ -234,7 +234,11 @@ def _legend(figure: Any, chart: Chart, handles: dict[str, Any]) -> None:
     """Below the axes, in as many columns as fit. The figure grows by its height."""
     width, points = _inches(chart), max(7, _points(chart) - (1 if len(handles) < 12 else 2.5))
     has_dashes = any(isinstance(mark, Line) and mark.grey and mark.dash != "solid" for mark in chart.marks)
+    room, lengths = 0.98 * width * figure.dpi, np.zeros(len(handles))
     for columns in range(min(len(handles), 8), 0, -1):
+        # A legend is slow to build, so none is tried in which the names alone are too wide.
+        if columns > 1 and sum(each.max() for each in np.array_split(lengths, columns)) >= room:
+            continue
         legend = figure.legend(
             list(handles.values()),
             [_fitted(name, 0.9 * width - 0.5, points) for name in handles],
@@ -246,9 +250,10 @@ def _legend(figure: Any, chart: Chart, handles: dict[str, Any]) -> None:
         )
         _set_fonts(legend, _fonts([chart]))
         box = legend.get_window_extent(figure.canvas.get_renderer())
-        if box.width < 0.98 * width * figure.dpi or columns == 1:
+        if box.width < room or columns == 1:
             figure.set_figheight(figure.get_figheight() + box.height / figure.dpi)
             break
+        lengths = np.array([each.get_window_extent().width for each in legend.get_texts()])
         legend.remove()
 
 

@@ -55,6 +55,13 @@ def statistics(model: Model, problem: Problem, theta: Array) -> dict[str, Array]
     return line | found
 
 
+def _divided(model: Model, problem: Problem, theta: Array) -> tuple[Array, Array]:
+    """The ordinate of the modified plot, and what it was divided by. It takes samples too."""
+    shapes = model.resistances(problem, theta, "shape")
+    by = shapes[other(model.plan.varied)]
+    return (problem.y - shapes["wall"]) / by, by
+
+
 def coordinates(solved: Solved) -> tuple[Array, Array, Array, str, str]:
     """Abscissa, ordinate, what a residual is divided by in the plot, and the two labels."""
     model, problem = solved.model, solved.problem
@@ -63,7 +70,7 @@ def coordinates(solved: Solved) -> tuple[Array, Array, Array, str, str]:
     ordinate, unit = f"1/{model.rig.ordinate}", ORDINATE_UNITS[model.rig.ordinate]
     if is_modified(model):
         labels = f"R_{first} / R_{second}, each for C = 1", f"({ordinate} - R_wall) / R_{second} for C = 1"
-        return shapes[first] / shapes[second], (problem.y - parts["wall"]) / shapes[second], shapes[second], *labels
+        return shapes[first] / shapes[second], *_divided(model, problem, solved.theta), *labels
     side = model.terms[first].side
     x_label = f"C_{first} / h_{first}"
     if (
@@ -82,13 +89,17 @@ def coordinates(solved: Solved) -> tuple[Array, Array, Array, str, str]:
 
 
 def r_squared(solved: Solved) -> float:
-    """Of the plotted line; with both sides varied, of the ordinate itself."""
     if solved.model.plan.method == "resistance" or not solved.converged:
         return np.nan
+    return float(explained(solved.model, solved.problem, solved.theta))
+
+
+def explained(model: Model, problem: Problem, theta: Array) -> Array:
+    """R² of the plotted line; with both sides varied, of the ordinate itself. It takes samples too."""
     with np.errstate(all="ignore"):
-        _, y, scale, _, _ = coordinates(solved)
-        y = y if is_modified(solved.model) else solved.problem.y
-        return float(1 - np.sum((solved.problem.residuals(solved.theta) / scale) ** 2) / np.sum((y - y.mean()) ** 2))
+        y, scale = _divided(model, problem, theta) if is_modified(model) else (problem.y, np.ones(1))
+        spread = np.sum((y - y.mean(axis=-1, keepdims=True)) ** 2, axis=-1)
+        return np.asarray(1 - np.sum((problem.residuals(theta) / scale) ** 2, axis=-1) / spread)
 
 
 def reciprocal(b: Constant, power: float) -> Constant:
