@@ -61,12 +61,24 @@ def write(tmp_path):
     return write
 
 
+@pytest.fixture(scope="session")
+def _commands():
+    """Typer's runner would build them all anew for each call."""
+    from typer.main import get_command
+
+    from workbench.cli import app
+
+    return get_command(app)
+
+
 @pytest.fixture
-def cli():
+def cli(_commands, monkeypatch):
     """The command line, run in this process. `.json` is its standard output, parsed strictly."""
     from typer.testing import CliRunner
 
     from workbench.cli import app
+
+    monkeypatch.setattr("typer.testing._get_command", lambda _: _commands, raising=False)
 
     def refuse(constant):
         raise AssertionError(f"{constant} is not JSON")

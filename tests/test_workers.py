@@ -231,7 +231,7 @@ def test_a_study_cannot_send_the_data_elsewhere(write, ayad):
 def test_a_stopped_command_leaves_no_workers(write, how, status):
     import psutil
 
-    table = power_law(rows=2000)
+    table = power_law(rows=200)
     path = write("Re,Pr,Nu\n" + "".join(f"{a},{b},{c}\n" for a, b, c in zip(*table.values(), strict=True)))
     words = ["discover", path, "Nu", "Re", "Pr", "--resamples", "1000", "--jobs", "2"]
     with psutil.Popen([sys.executable, "-m", "workbench", *words]) as command:

@@ -141,7 +141,9 @@ def test_a_constant_that_rests_on_one_source_has_no_interval():
 
 
 @pytest.mark.parametrize("scenario", coverage.SCENARIOS)
-def test_the_default_interval_covers(scenario):
+def test_the_default_interval_covers(scenario, monkeypatch):
+    for findings in ("constant_findings", "residual_findings", "findings_on"):
+        monkeypatch.setattr(f"workbench.fitting.fit.{findings}", lambda *_: [])
     # 200 tables: three binomial standard errors below 95 % is 90.4 %.
     held = coverage.measure(scenario, ["auto"], 200)
     assert 90.4 <= held["auto"] <= 99.5

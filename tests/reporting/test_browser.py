@@ -16,9 +16,10 @@ def page():
 
 
 @pytest.fixture
-def opened(page, tmp_path):
+def opened(page, tmp_path_factory):
     """Opens a result's report. At the end, no page may have complained or asked for anything but itself."""
-    path, trouble = tmp_path / "report.html", []
+    # At one address, Chromium compiles plotly.js only once.
+    path, trouble = tmp_path_factory.getbasetemp() / "report.html", []
     listeners = {
         "console": lambda message: message.type in ("error", "warning") and trouble.append(message.text),
         "pageerror": lambda error: trouble.append(error),
@@ -34,7 +35,6 @@ def opened(page, tmp_path):
         return page
 
     yield opened
-    page.goto("about:blank")
     for event, listener in listeners.items():
         page.remove_listener(event, listener)
     assert trouble == []
@@ -77,6 +77,7 @@ def assert_first_screen(page, figure):
 
 
 def test_a_notebook_opens_with_the_verdict_the_result_and_the_figure(page, results):
+    page.goto("about:blank")
     page.set_viewport_size({"width": 800, "height": 720})
     page.set_content(results["fit"]._repr_html_())
     assert_first_screen(page, "img")
