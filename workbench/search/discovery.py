@@ -161,9 +161,7 @@ def _floor(engine: Engine, chosen: Confirmed, constrained: bool) -> tuple[Deviat
     residuals, part = np.full(len(sample), np.nan), sample.take(rows)
     residuals[rows] = flexible.floor(part, chosen.residuals[rows])
     errors = deviations(engine.target(residuals), engine.measured, "Gaussian process, held out")
-    return errors, list(
-        findings.underfit(chosen.deviations[rows], part.deviations(residuals[rows]), part.clusters, constrained)
-    )
+    return errors, list(findings.underfit(chosen.deviations[rows], part.deviations(residuals[rows]), part, constrained))
 
 
 def _equals(chosen: Confirmed, forms: Sequence[Confirmed], threshold: float) -> list[Confirmed]:

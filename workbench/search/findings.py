@@ -12,6 +12,7 @@ from workbench.search.confirmation import Confirmed
 from workbench.search.pool import value_of
 from workbench.search.posing import Searched
 from workbench.search.results import Discovery
+from workbench.search.shapes import Sample
 
 _STABLE = 50.0
 """The per cent of the resamples that must choose the same groups."""
@@ -19,6 +20,7 @@ _OPTIMISTIC = 1.15
 """The ratio of the nested error to the winner's own, above which the latter misleads."""
 _CLEARLY, _WORTH, _EXACT = 2.0, 0.03, 0.01
 """What a flexible model must gain on a form: in standard errors, as a share of its score, and in per cent."""
+_CLEARLY_IN_A_LOG = 4.0
 _LISTED = 50
 
 
@@ -127,11 +129,12 @@ def of_search(result: Discovery, nested: float | None) -> Iterator[Finding]:
     yield from _doubtful_score(result, nested)
 
 
-def underfit(ours: Array, flexible: Array, clusters: Index, constrained: bool) -> Iterator[Finding]:
+def underfit(ours: Array, flexible: Array, sample: Sample, constrained: bool) -> Iterator[Finding]:
     """From the held-out deviations of each row."""
     gain = ours - flexible
-    stderr = selection.standard_error(gain, clusters)
-    if gain.mean() > max(_CLEARLY * stderr, _WORTH * ours.mean(), _EXACT):
+    stderr = selection.standard_error(gain, sample.clusters)
+    # In a log, the flexible model also follows the part of a drift that outlasts a block.
+    if gain.mean() > max((_CLEARLY_IN_A_LOG if sample.is_log else _CLEARLY) * stderr, _WORTH * ours.mean(), _EXACT):
         remedy = (
             "Look at the deviations against each group; allow more --forms or --max-constants, --define a group that "
             "theory suggests, or search each regime with --where."
