@@ -116,3 +116,13 @@ def test_a_form_with_a_pole_just_outside_the_rows_is_rejected(pole, allowed):
         trial = descend(shape, sample, Rules(), np.array([each.value for each in shape.factors]))
         assert trial.cost < 1e-9
         assert physics.holds(trial, Rules()) == allowed
+
+
+def test_fit_takes_no_constant_of_a_steep_bracket_for_a_misspelt_column(search):
+    rng = np.random.default_rng(0)
+    p = 10 ** rng.uniform(5, 7, 100)
+    found = search(
+        {"Pressure": p, "y": rng.normal(1, 0.005, 100) / (1 + (p / 1e6) ** 3)}, forms="composed", max_constants=4
+    )
+    assert found.recommended.formula == "y = C / (1 + (Pressure / X0)^n_Pressure)"
+    assert found.model.constants == pytest.approx({"C": 1, "X0": 1e6, "n_Pressure": 3}, rel=0.01)

@@ -109,7 +109,7 @@ class _Writer(Naming):
 
     def _with_knee(self, level: float, leaf: Factor) -> str:
         """(Re / 2000)^5, where the multiplier of Re^5 would be 3e-17."""
-        names = (f"{self.language.groups[leaf.group].name}_{count}" for count in range(9))
+        names = (f"X{count}" for count in range(9))
         at = self.references[leaf.group] * math.exp(-level / leaf.value)
         knee = self.constant(next(name for name in names if name not in self.start), at)
         base = self.over(leaf.group, knee) if leaf.value > 0 else f"({knee} / {self.text(leaf.group)})"
