@@ -53,6 +53,16 @@ class Confirmed:
         return dict(self.fit.call.get("start", {}))
 
 
+def _is_same(cold: Fit | None, warm: Fit, shape: Structure) -> bool:
+    if cold is None:
+        return False
+    rows, gap = len(warm.points), cold.residual_sum_of_squares - warm.residual_sum_of_squares
+    # A kink leaves many minima, closer together than the share of one row.
+    is_near = (gap if shape.family == "regimes" else abs(gap)) <= warm.residual_sum_of_squares / rows + 1e-16 * rows
+    signs = [sorted(np.sign(list(each.model.constants.values()))) for each in (cold, warm)]
+    return is_near and (signs[0] == signs[1] or shape.kind != "composed")
+
+
 @dataclass(eq=False)
 class Engine:
     """Fits each formula to all the rows that it can use, and scores it on those that all candidates have."""
@@ -148,19 +158,12 @@ class Engine:
 
     def cold(self, form: Found, written: Written, warm: Fit) -> Confirmed | None:
         """The fit from no starting values, if that finds the same minimum. Another might break a condition."""
-        if not (tried := self._fit(form.shape, written, False, self.quick)):
+        # A composed form often fails this, and its intervals and cross-validation would then be slow and in vain.
+        is_composed = form.shape.kind == "composed"
+        if is_composed and not _is_same(self._fit(form.shape, written, False, self.quick), warm, form.shape):
             return None
-        rows, gap = len(warm.points), tried.residual_sum_of_squares - warm.residual_sum_of_squares
-        # A kink leaves many minima, closer together than the share of one row.
-        is_near = (
-            gap if form.shape.family == "regimes" else abs(gap)
-        ) <= warm.residual_sum_of_squares / rows + 1e-16 * rows
-        signs = [sorted(np.sign(list(each.model.constants.values()))) for each in (tried, warm)]
-        return (
-            self.fitted(form, written, warm=False)
-            if is_near and (signs[0] == signs[1] or form.shape.kind != "composed")
-            else None
-        )
+        found = self.fitted(form, written, warm=False)
+        return found if found and _is_same(found.fit, warm, form.shape) else None
 
     def first_of(self, form: Found, ways: Sequence[Written], cold: bool) -> Confirmed | None:
         """The first spelling that needs no starting values; failing that or without `cold`, the plainest with them."""

@@ -96,8 +96,14 @@ def _features(inputs: Array, sizes: _Sizes) -> Array:
     return np.column_stack([curve, np.sqrt(sizes.trend) * inputs.T, np.ones(len(scaled))])
 
 
+def _ridge(products: Array) -> Array:
+    return np.linalg.solve(products[:-1, :-1] + np.eye(len(products) - 1), products[:-1, -1])
+
+
 def held_out(sample: Sample, target: Array) -> Array:
     """The target in each row, as predicted without its fold."""
+    from scipy.sparse import csr_array
+
     level, size = target.mean(), target.std()
     if size == 0:
         return target
@@ -108,20 +114,19 @@ def held_out(sample: Sample, target: Array) -> Array:
 
     def products(rows: Array) -> Array:
         """Of the features and the target, weighted, less what the sources' offsets take up."""
-        both, weights = np.column_stack([features[rows], z[rows]]), sample.weights[rows] ** 2 / sizes.noise
-        found = both.T @ (both * weights[:, None])
+        roots = sample.weights[rows] / np.sqrt(sizes.noise)
+        both = np.column_stack([features[rows], z[rows]]) * roots[:, None]
+        found = both.T @ both
         if sizes.offsets:
             own = np.unique(sample.clusters[rows], return_inverse=True)[1]
-            sums = np.zeros((own.max() + 1, both.shape[1]))
-            np.add.at(sums, own, both * weights[:, None])
-            found -= sums.T @ (sums / (1 / sizes.offsets + np.bincount(own, weights))[:, None])
+            sums = csr_array((roots, (own, np.arange(len(rows))))) @ both
+            found -= sums.T @ (sums / (1 / sizes.offsets + np.bincount(own, roots**2))[:, None])
         return np.asarray(found)
 
     whole = sum(map(products, sample.members))
     for rows in sample.members:
         pause()
-        rest = whole - products(rows)
-        predicted[rows] = features[rows] @ np.linalg.solve(rest[:-1, :-1] + np.eye(len(rest) - 1), rest[:-1, -1])
+        predicted[rows] = features[rows] @ _ridge(whole - products(rows))
     return np.asarray(level + size * predicted)
 
 
