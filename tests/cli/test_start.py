@@ -76,3 +76,10 @@ def test_on_windows_a_pattern_is_left_for_typer_to_expand(write, tmp_path, monke
     monkeypatch.setattr(plain, "os", type("Windows", (), {"name": "nt", "path": os.path}))
     assert read_plain(["fit", "*.csv", "y = a * x"]) is None
     assert read_plain(["fit", "a.csv", "y = a * x"])[1] == {"file": ["a.csv"], "formula": "y = a * x"}
+
+
+def test_a_first_run_with_a_blend_ends_in_silence(tmp_path):
+    words = ["groups", "rho_l", "--case", "tube-inside", "--set", "fluid=R-454B", "--set", "p=2 MPa", "--set", "x=0.5"]
+    own = os.environ | {"WORKBENCH_CACHE": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-m", "workbench", *words], capture_output=True, text=True, env=own)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -33,6 +33,9 @@ def main() -> None:
 
             app(prog_name="workbench")
     finally:
-        # Python would search every object for garbage as it ends. CoolProp complains of any state that is left.
-        if "CoolProp" not in sys.modules:
+        # Python would search every object for garbage as it ends. With CoolProp it must, or that reports a leak.
+        loading = sys.modules.get("workbench.fluids.loading")
+        if "CoolProp" in sys.modules or (loading and loading.is_partly_loaded()):
+            gc.unfreeze()
+        else:
             gc.freeze()

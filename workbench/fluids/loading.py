@@ -101,6 +101,10 @@ class _Partial:
 _partial: _Partial | None = None
 
 
+def is_partly_loaded() -> bool:
+    return _partial is not None
+
+
 def _core_to_load_partly() -> ModuleSpec | None:
     usual = os.name == "posix" and sys.__stdout__ and not sys.__stdout__.closed and _SWITCH not in os.environ
     if "CoolProp" in sys.modules or not usual or not library_version("CoolProp").startswith(_VERIFIED):
