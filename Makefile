@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NODE := .node/node_modules/.bin
 EXAMPLES := tests/test_docs.py::test_the_examples_run_and_print_what_the_page_shows
+REPORTS_IN_CHROMIUM := tests/reporting/test_browser.py
 PYTEST := PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 .PHONY: demo test examples journeys lint pages
@@ -12,13 +13,13 @@ demo: .venv/product
 	$(BIN)/workbench reproduce --out reports/papers.html
 
 test: .venv/tools
-	$(PYTEST) --deselect $(EXAMPLES)
+	$(PYTEST) --deselect $(EXAMPLES) --ignore $(REPORTS_IN_CHROMIUM)
 
 examples: .venv/tools
 	$(PYTEST) $(EXAMPLES)
 
 journeys: .venv/tools
-	$(BIN)/pytest tests/web/test_journeys*.py
+	$(BIN)/pytest tests/web/test_journeys*.py $(REPORTS_IN_CHROMIUM)
 
 lint: .venv/tools .node/tools
 	$(BIN)/ruff check .
