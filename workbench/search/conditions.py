@@ -81,10 +81,10 @@ class Conditions:
             raise InputError(f"{min(both)} is required, but its exponent is fixed at 0. Give one of the two.")
         return list(dict.fromkeys(required)), banned
 
-    def rules(self, pool: Pool) -> Rules:
-        points, places = pool.points, {group.name: place for place, group in enumerate(pool.groups)}
-        exponents, (required, banned) = self.exponents(points), self.required_and_banned(points)
-        for name in exponents.keys() - places.keys() - {dropped.name for dropped in pool.left_out} - set(banned):
+    def _check(self, pool: Pool) -> None:
+        points, places = pool.points, {group.name for group in pool.groups}
+        exponents, banned = self.exponents(points), self.required_and_banned(points)[1]
+        for name in exponents.keys() - places - {dropped.name for dropped in pool.left_out} - set(banned):
             raise InputError(f"--bound {name}: name the group whose exponent it is; {name} is not a candidate.")
         if self.fewest_constants(points) > self.most_constants:
             raise InputError(
@@ -95,6 +95,11 @@ class Conditions:
                 f"{pool.target} is not positive in every row, so its forms are no products of powers, which --fix, "
                 "--bound and --limit need."
             )
+
+    def rules(self, pool: Pool) -> Rules:
+        self._check(pool)
+        points, places = pool.points, {group.name: place for place, group in enumerate(pool.groups)}
+        exponents, required = self.exponents(points), self.required_and_banned(points)[0]
         has_unit = [name for name in places if name in points and any(dimensions.dimension_of(points.unit(name)))]
         directions = dict.fromkeys(self.rises, pool.sign) | dict.fromkeys(self.falls, -pool.sign)
         directions = {known_as(points, name): sign for name, sign in directions.items()}

@@ -173,10 +173,10 @@ class Engine:
         for written in ways:
             if warm := self._fit(form.shape, written, True, self.quick):
                 solved.append(written)
-                if not cold:
-                    break
-                if found := self.cold(form, written, warm):
+                if cold and (found := self.cold(form, written, warm)):
                     return found
+                if form.shape.kind == "composed":
+                    break  # Each cold start that fails takes seconds.
         fallback = self.fitted(form, solved[0], warm=True) if solved else None
         return fallback and fallback.from_its_start()
 

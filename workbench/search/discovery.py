@@ -35,33 +35,44 @@ _EQUALS = 2
 """Further forms as good as the winner, which show how far to trust it outside the rows."""
 
 
-def _shortlist(forms: Sequence[Found]) -> list[Found]:
-    """The likely winner, the front, the plain power law, and the simplest of form family that does as well."""
-    scores = [form.score for form in forms]
-    winner, limit = forms[selection.recommended(scores)], selection.threshold(scores)
-    # What would win, if chance were no concern.
-    lucky = forms[selection.recommended([score._replace(beyond_chance=True) for score in scores])]
-    equals = [form for form in forms if form.score.error <= limit and not form.score.outdone and form is not winner]
-    equals = [form for form in equals if form.shape.groups == winner.shape.groups and not winner.score.is_plain]
-    equals = sorted(equals, key=lambda form: form.score.complexity)[:_EQUALS]
-    # Other forms that follow noise say nothing, and the nonlinear ones are slow to fit.
-    forms = [form for form in forms if form.score.beyond_chance or form.shape.kind == "power"] or forms
-    forms = [form for form in forms if form.shape.kind != "composed" or form.score.error <= 1.5 * limit]
-    front = [forms[place] for place in selection.front([form.score for form in forms])]
-    shortlist = [
-        winner,
-        *(form for form in front if form.score.beyond_chance or form.score.size <= winner.score.size + 2),
-    ]
-    shortlist += [forms[selection.best([form.score for form in forms])], lucky]
-    if powers := [form for form in forms if form.shape.family == "power"]:
-        shortlist.append(powers[selection.recommended([form.score for form in powers])])
+def _as_good(forms: Sequence[Found], winner: Found, limit: float) -> list[Found]:
+    """In the same groups. A plain power law has no such rival that is worth a fit."""
+    near = [form for form in forms if form.score.error <= limit and not form.score.outdone and form is not winner]
+    alike = [form for form in near if form.shape.groups == winner.shape.groups and not winner.score.is_plain]
+    return sorted(alike, key=lambda form: form.score.complexity)[:_EQUALS]
+
+
+def _rivals(forms: Sequence[Found], winner: Found, limit: float) -> list[Found]:
+    """The simplest of each family that does as well."""
     rivals: dict[str, Found] = {}
     # Every other family holds a power law, so it says nothing that they can match one with a constant more.
-    largest = winner.score.size + (winner.shape.family not in ("constant", "power"))
+    largest = winner.score.size + (not winner.score.is_plain)
     for form in sorted(forms, key=lambda form: form.score):
         if form.score.error <= limit and form.score.size <= largest:
             rivals.setdefault(form.shape.family, form)
-    return list(dict.fromkeys([*shortlist, *rivals.values(), *equals]))
+    return list(rivals.values())
+
+
+def _is_telling(form: Found, limit: float) -> bool:
+    """Other forms follow noise or lie far behind, and the nonlinear ones are slow to fit."""
+    is_near = form.shape.kind != "composed" or form.score.error <= 1.5 * limit
+    return form.shape.kind == "power" or (form.score.beyond_chance and is_near)
+
+
+def _shortlist(every: Sequence[Found]) -> list[Found]:
+    """The likely winner, the front, the plain power law, and the winner's rivals."""
+    scores = [form.score for form in every]
+    winner, limit = every[selection.recommended(scores)], selection.threshold(scores)
+    # What would win, if chance were no concern.
+    lucky = every[selection.recommended([score._replace(beyond_chance=True) for score in scores])]
+    forms = [form for form in every if _is_telling(form, limit)] or every
+    scores = [form.score for form in forms]
+    front = [forms[place] for place in selection.front(scores)]
+    front = [form for form in front if form.score.beyond_chance or form.score.size <= winner.score.size + 2]
+    shortlist = [winner, *front, forms[selection.best(scores)], lucky]
+    if powers := [form for form in forms if form.shape.family == "power"]:
+        shortlist.append(powers[selection.recommended([form.score for form in powers])])
+    return list(dict.fromkeys([*shortlist, *_rivals(forms, winner, limit), *_as_good(every, winner, limit)]))
 
 
 def _confirmed(engine: Engine, forms: Sequence[Found], deadline: float) -> tuple[list[Confirmed], bool]:
@@ -186,6 +197,10 @@ def _unused(engine: Engine, chosen: Confirmed, options: SearchOptions, by: str |
     return unused_findings([*options.conditions.unused(pool), *idle, *one_source(by, 1 + sources)])
 
 
+def _scheme(folds: int, units: str | None) -> str:
+    return f"nested {folds}-fold" + f" by {units}" * bool(units)
+
+
 def _rounded(simpler: Confirmed, exponents: Mapping[str, str]) -> Rounded:
     fit = simpler.fit
     return Rounded(simpler.written.formula, exponents, fit.constants, fit.errors, simpler.start, fit)
@@ -221,14 +236,13 @@ def discover(
         f"the resampling ({len(shapes)} of {options.resamples} done)": all_drawn,
     }
     about = describe(pool.points, [*chosen.fit.form.quantities, *_searched(pool), *([by] if by else [])])
-    scheme = f"nested {outer[1] if outer else 0}-fold" + f" by {units}" * bool(units)
     result = Discovery(
         target=pool.target,
         base=options.base.name if options.base else None,
         candidates=tuple(_candidates(forms, pool)),
         threshold=threshold,
         rounded=_rounded(simpler, exponents) if simpler else None,
-        nested=deviations(engine.target(outer[0]), engine.measured, scheme) if outer else None,
+        nested=deviations(engine.target(outer[0]), engine.measured, _scheme(outer[1], units)) if outer else None,
         floor=floor,
         partings=tuple(
             partings(chosen, _equals(chosen, forms, threshold), sample, [group.name for group in pool.groups])

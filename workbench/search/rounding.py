@@ -53,5 +53,6 @@ def rounded(engine: Engine, chosen: Confirmed, deadline: float) -> tuple[Confirm
                 break
     if not numbers:
         return None, {}, complete
-    cold = engine.cold(current.found, current.written, current.fit)
+    is_hopeless = chosen.start and chosen.shape.kind == "composed"
+    cold = None if is_hopeless else engine.cold(current.found, current.written, current.fit)
     return cold or current.from_its_start(), numbers, complete

@@ -87,7 +87,8 @@ def _partings(result: Discovery) -> list[Block]:
 def _facts(result: Discovery) -> list[Block]:
     fit, effort = result.fit, result.search
     sources = f", from {counted(fit.intervals.sources, 'source')}" if fit.intervals.sources else ""
-    searched = f"{counted(effort.forms_tried, 'form')} tried, of {counted(len(result.groups), 'candidate group')}, seed {effort.seed}"
+    groups = counted(len(result.groups), "candidate group")
+    searched = f"{counted(effort.forms_tried, 'form')} tried, of {groups}, seed {effort.seed}"
     if effort.rows_compared < result.rows.used:
         searched += f"; compared on the {effort.rows_compared:,} rows that have every candidate"
     if effort.rows_screened < effort.rows_compared:

@@ -171,17 +171,21 @@ def _wraps(inner: Product, log: Array) -> Iterator[tuple[Array, Callable[[], Pro
             yield np.log(level + sign * base), partial(logged, sign, level)
 
 
+def _only_in_front(sample: Sample, rules: Rules, active: Sequence[int], loose: Sequence[int]) -> list[Factor]:
+    """Drifts, and the powers whose exponent the user has bounded."""
+    drifts = [
+        Factor(kind, group, along)
+        for kind, group, along in product(DRIFTS, active, loose)
+        if group in loose and not sample.signed[group] and not (kind == "drift" and sample.signed[along])
+    ]
+    return [*drifts, *(Factor("power", group) for group in rules.limits if not sample.signed[group])]
+
+
 class Growth:
     def __init__(self, sample: Sample, rules: Rules, active: Sequence[int]) -> None:
         self.sample, self.rules = sample, rules
         loose = [group for group in range(len(sample.logs)) if group not in rules.limits]
         offered = [leaf for group in loose for leaf in leaves(sample, rules, group)]
-        bounded = [Factor("power", group) for group in rules.limits if not sample.signed[group]]
-        drifts = [
-            Factor(kind, group, along)
-            for kind, group, along in product(DRIFTS, active, loose)
-            if group in loose and not sample.signed[group] and not (kind == "drift" and sample.signed[along])
-        ]
         inner = [leaf for leaf in offered if leaf.kind in ("power", "rest", "exp")]
         self.units = [
             _unit(leaf, sample)
@@ -203,7 +207,7 @@ class Growth:
             _Dictionary("bracket", [kind for leaf in inner for kind in _brackets_of(leaf, sample)], sample),
             _Dictionary("pair", pairs, sample),
         ]
-        self.in_front = _Dictionary("leaf", [[leaf] for leaf in (*drifts, *bounded)], sample)
+        self.in_front = _Dictionary("leaf", [[leaf] for leaf in _only_in_front(sample, rules, active, loose)], sample)
 
     def _added(self, fit: _Linearised, share: Array, path: Path, factors: Product) -> Iterator[Offer]:
         for dictionary in self.anywhere if path else (*self.anywhere, self.in_front):

@@ -58,19 +58,11 @@ class Walk:
         return Composed.of(tidy(tree, self.rules.pinned))
 
     def _allows(self, shape: Composed) -> bool:
-        """A long polynomial in logarithms is kept out by the limit on drifts."""
-        rules, inner = self.rules, shape.factors[len(shape.tree) :]
-        drifts = [each for each in shape.tree if each.kind in DRIFTS]
-        powers = {each.group for each in shape.tree if each.kind == "power" and not each.fixed}
+        rules = self.rules
         return (
             shape.size < rules.most_constants + _SPARE
             and shape.length <= rules.most_constants + _READABLE + _SPARE
-            and sum(bool(each.parts) for each in shape.factors) <= _MOST_BRACKETS
-            and all(len(path) <= _DEEPEST for path, _ in shape.products)
-            and len(drifts) <= _MOST_DRIFTS
-            and all(each.group in powers for each in drifts)
-            and not any(each.kind in DRIFTS for each in inner)
-            and not any(map(_adds_twice, shape.factors))
+            and _is_well_formed(shape)
             and all(_keeps_exponent(shape, group, rules) for group in shape.groups & rules.limits.keys())
             and rules.required & rules.limits.keys() <= shape.groups
             and not (rules.asymptotes and not all(map(_tends_to_one, shape.tree)))
@@ -175,6 +167,20 @@ class Walk:
             if idle >= (_PATIENCE if misfits(leader) else 3 if leader.shape.kind == "composed" else 1):
                 break
         return True
+
+
+def _is_well_formed(shape: Composed) -> bool:
+    """A long polynomial in logarithms is kept out by the limit on drifts."""
+    drifts = [each for each in shape.tree if each.kind in DRIFTS]
+    powers = {each.group for each in shape.tree if each.kind == "power" and not each.fixed}
+    return (
+        sum(bool(each.parts) for each in shape.factors) <= _MOST_BRACKETS
+        and all(len(path) <= _DEEPEST for path, _ in shape.products)
+        and len(drifts) <= _MOST_DRIFTS
+        and all(each.group in powers for each in drifts)
+        and not any(each.kind in DRIFTS for each in shape.factors[len(shape.tree) :])
+        and not any(map(_adds_twice, shape.factors))
+    )
 
 
 def _tends_to_one(factor: Factor) -> bool:
