@@ -173,7 +173,7 @@ def solve_linear_part(problem: Problem, thetas: Array, places: list[int]) -> Arr
         columns = jacobian[:, places] * root
         norms = np.linalg.norm(columns, axis=2)
         stacked = np.concatenate([columns / norms[..., None], (r * root)[:, None]], axis=1)
-        triangles = np.linalg.qr(stacked.transpose(0, 2, 1), mode="r")[:, : len(places)]
+        triangles = np.asarray(np.linalg.qr(stacked.transpose(0, 2, 1), mode="r"))[:, : len(places)]
         clear = (np.abs(np.einsum("bii->bi", triangles[..., :-1])) > 1e-5).all(axis=1)
         triangles[~clear] = np.eye(len(places), len(places) + 1)
         thetas[:, places] = -np.linalg.solve(triangles[..., :-1], triangles[..., -1:])[..., 0] / norms
