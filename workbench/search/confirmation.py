@@ -1,6 +1,6 @@
 """A form goes through the fitting engine just as `workbench fit` would send it, with no starting values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -186,11 +186,11 @@ class Engine:
             trial = descend(found.shape, self.sample, self.rules, found.theta)
             return (replace(found, theta=trial.theta), list(spellings(trial, self.language))) if trial else (found, [])
 
-    def predicted(self, found: Found, points: Points) -> Array:
+    def predictor(self, found: Found) -> Callable[[Points], Array]:
         """The target by the quick fit, in any rows."""
         if not (ways := self._spelt(found)[1]):
-            return points.numbers(self.pool.target)
-        return value_of(ways[0].formula.partition(" = ")[2], points, ways[0].start)
+            return lambda points: points.numbers(self.pool.target)
+        return lambda points: value_of(ways[0].formula.partition(" = ")[2], points, ways[0].start)
 
     def weighted_as(self, found: Found) -> "Engine":
         """With the sample's rows weighted as the stated uncertainties weight a fit of this form."""

@@ -22,7 +22,7 @@ from workbench.quantities import Points, describe
 from workbench.search import findings, flexible, one_rig, resampling, selection
 from workbench.search.conditions import Conditions
 from workbench.search.confirmation import Confirmed, Engine
-from workbench.search.exploration import Found, Outcome
+from workbench.search.exploration import Found
 from workbench.search.leakage import COEFFICIENTS, is_gradient
 from workbench.search.parting import partings
 from workbench.search.pool import Pool
@@ -79,7 +79,7 @@ def _confirmed(engine: Engine, forms: Sequence[Found], deadline: float) -> tuple
     """The engine's fits of the shortlist, and whether there was time for all. The next in line replaces a failure."""
     done: dict[Found, Confirmed | None] = {}
     # A cold start takes seconds for a composed form, so among several of those only the winner is tried that way.
-    winner = Outcome(list(forms), 0, True).recommended if forms else None
+    winner = forms[selection.recommended([form.score for form in forms])] if forms else None
     warm = {
         form for form in forms if winner and form is not winner and form.shape.kind == winner.shape.kind == "composed"
     }

@@ -18,8 +18,13 @@ _FAR, _LEVEL = np.log([1e20, 1e40]), 0.01
 """So far beyond the rows, a form is within so much of its limit. One that takes longer has a limit in name only."""
 
 
+def nears_one(values: Array) -> bool:
+    """Whether a group comes near 1 without passing it, as a fraction does."""
+    return bool(0.3 < values.max() <= 1)
+
+
 def is_fraction(sample: Sample, group: int) -> bool:
-    return bool(sample.values[group].min() >= 0 and 0.3 < sample.values[group].max() <= 1)
+    return bool(sample.values[group].min() >= 0 and nears_one(sample.values[group]))
 
 
 def reach(sample: Sample, margin: float) -> tuple[Array, Array]:
@@ -27,7 +32,7 @@ def reach(sample: Sample, margin: float) -> tuple[Array, Array]:
     low, high = sample.logs.min(axis=1), sample.logs.max(axis=1)
     low, high = low - margin * (high - low), high + margin * (high - low)
     for group, values in enumerate(sample.values):
-        if 0.3 < values.max() <= 1:
+        if nears_one(values):
             top = 1 - (1 - values.max()) * 0.5 ** max(1, 8 * margin)
             high[group] = min(high[group], (top if sample.signed[group] else np.log(top)) - sample.centre[group])
         if sample.signed[group] and values.min() >= 0:

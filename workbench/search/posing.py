@@ -4,7 +4,7 @@ How the rows are weighted, and which are misprints, can only be seen from a form
 winner changes neither.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
@@ -22,7 +22,7 @@ from workbench.quantities.loading import combined
 from workbench.search import resampling
 from workbench.search.conditions import Conditions
 from workbench.search.confirmation import Engine
-from workbench.search.exploration import Found, Outcome
+from workbench.search.exploration import Outcome
 from workbench.search.gathering import gather
 from workbench.search.misprints import misprints, remote
 from workbench.search.pool import Pool, is_signed, known_as
@@ -126,14 +126,13 @@ class Searched:
     misprints: Mask
 
 
-def _misprints(whole: Engine, engine: Engine, winner: Found) -> Mask:
-    """Among the rows of the `whole`, by the winner of a search on those of the `engine`."""
+def _misprints(whole: Engine, predict: Callable[[Points], Array], groups: Sequence[str]) -> Mask:
+    """Among the rows of the `whole`, by a form in these groups."""
     sample, points = whole.sample, whole.pool.points
-    groups = [engine.pool.groups[group].name for group in winner.shape.groups]
     inputs = sample.logs[[place for place, group in enumerate(whole.pool.groups) if group.name in groups]]
 
     def residuals(rows: Points) -> Array:
-        return whole.residuals(engine.predicted(winner, rows)[whole.compared]) * sample.weights
+        return whole.residuals(predict(rows)[whole.compared]) * sample.weights
 
     def slipped() -> Array:
         moves = product((name for name in groups if name in points), _SLIPS)
@@ -170,11 +169,12 @@ def searched(points: Points, question: Question, deadline: float) -> Searched:
     for turn in range(_ROUNDS):
         found, is_new = suspects, not turn
         if outcome.forms and outcome.complete:
-            predicted = engine.predicted(outcome.recommended, pool.points)
+            predict = engine.predictor(winner := outcome.recommended)
+            predicted, groups = predict(pool.points), [engine.pool.groups[each].name for each in winner.shape.groups]
             if not whole.has_uncertainties and (size := scatter_of(pool, predicted, whole.compared & ~suspects)):
                 question, is_new = question.with_scatter(pool.target, size), True
                 whole = question.engine(pool, deadline)
-            found = suspects if keeps else _misprints(whole, engine, outcome.recommended)
+            found = suspects if keeps else _misprints(whole, predict, groups)
         if not is_new and (found == suspects).all():
             break
         suspects, (asked, kept) = found, question.without(pool, found)

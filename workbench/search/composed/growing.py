@@ -21,6 +21,7 @@ from workbench.search.composed.trees import (
     raised,
     varying,
 )
+from workbench.search.physics import is_fraction, nears_one
 from workbench.search.screening import Trial
 from workbench.search.shapes import Rules, Sample
 
@@ -44,8 +45,8 @@ def leaves(sample: Sample, rules: Rules, group: int) -> list[Factor]:
     low, high, pure = sample.values[group].min(), sample.values[group].max(), group not in rules.dimensional
     kinds = {
         "power": low >= 0,
-        "rest": pure and 0.3 < high <= 1,
-        "odds": pure and low >= 0 and 0.3 < high < 1,
+        "rest": pure and nears_one(sample.values[group]),
+        "odds": pure and is_fraction(sample, group) and high < 1,
         "exp": True,
         "more": pure and -1 < low < 1 and high > 0.5,
         "log": pure and low > 1,

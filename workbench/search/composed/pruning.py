@@ -83,9 +83,8 @@ def _nearest(value: float, offered: tuple[float, ...]) -> float:
 
 
 def _moves(shape: Composed, bases: Array) -> Iterator[Move]:
-    own = [(path, at) for path, factors in shape.products for at in range(len(factors))]
-    places = {key: place for place, key in enumerate(own)}
-    for place, ((path, at), factor) in enumerate(zip(own, shape.factors, strict=True)):
+    places = {key: place for place, key in enumerate(shape.places)}
+    for place, ((path, at), factor) in enumerate(zip(shape.places, shape.factors, strict=True)):
         if factor.kind == "multiplier":
             continue
         yield {place: 1}, 0, partial(_exchanged, path, at, partial(_as_constant, float(np.median(bases[place]))))
@@ -131,9 +130,8 @@ def plainer(trial: Trial[Composed]) -> Iterator[Product]:
     model, sample, found = trial.model, trial.model.sample, []
     assert isinstance(model, ComposedModel)
     shape, (_, shares, brackets) = trial.shape.with_values(trial.theta), model.at(trial.theta)
-    places = [(path, at) for path, factors in shape.products for at in range(len(factors))]
     for (path, at), factor, base, owner in zip(
-        places, shape.factors, model.bases(brackets), model.products, strict=True
+        shape.places, shape.factors, model.bases(brackets), model.products, strict=True
     ):
         groups = sorted(Composed.of((factor,)).groups)
         if factor.kind not in ("multiplier", "power") and len(groups) < 3 and sample.values[groups].min() >= 0:

@@ -174,6 +174,11 @@ class Composed:
         return [factor for _, product in self.products for factor in product]
 
     @cached_property
+    def places(self) -> list[tuple[Path, int]]:
+        """Of each of the `factors`: its product, and its place there."""
+        return [(path, at) for path, product in self.products for at in range(len(product))]
+
+    @cached_property
     def groups(self) -> frozenset[int]:
         return frozenset({group for factor in self.factors for group in (factor.group, factor.along)} - {-1})
 
